@@ -13,22 +13,39 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flagkit._build import bare_measurement, bare_memory, bare_state, build_measurement, build_memory, build_state
-    from flagkit._codes import Code, load_code
-    from flagkit._design import Cost, Flag, Prediction, Protection, Tap, circuit_cost, insert_flag, protect
-    from flagkit._errors import InputError
-    from flagkit._estimate import Blame, Estimate, estimate
-    from flagkit._files import InputWarning, from_qiskit, read_circuit, read_coupling, to_qiskit, write_circuit
+    from flagkit._analysis._estimate import Blame, Estimate, estimate
+    from flagkit._analysis._proof import Count, FailingSet, Fault, Hook, Model, Suspect, Verdict, failing_sets
+    from flagkit._analysis._sampling import (
+        Curve,
+        DecoderWarning,
+        Exponent,
+        Point,
+        Rate,
+        Samples,
+        sinter_decoders,
+        sinter_tasks,
+    )
+    from flagkit._base._errors import InputError
+    from flagkit._circuit._codes import Code, load_code
+    from flagkit._circuit._files import InputWarning, from_qiskit, read_circuit, to_qiskit, write_circuit
+    from flagkit._circuit._segments import Commutation, commuting_paulis, commuting_windows
+    from flagkit._device._graphs import read_coupling
+    from flagkit._device._noise import add_noise
     from flagkit._front._check import check
     from flagkit._front._report import report
     from flagkit._front._sample import sample
-    from flagkit._noise import add_noise
-    from flagkit._proof import Count, FailingSet, Fault, Hook, Model, Suspect, Verdict, failing_sets
     from flagkit._protocols import Protocol, ProtocolVerdict, build_protocol, read_protocol
     from flagkit._report import Report, circuit_svg, protocol_svg
-    from flagkit._sampling import Curve, DecoderWarning, Exponent, Point, Rate, Samples, sinter_decoders, sinter_tasks
-    from flagkit._segments import Commutation, commuting_paulis, commuting_windows
-    from flagkit._tradeoffs import Choice, Front, build_front
+    from flagkit._synthesis._build import (
+        bare_measurement,
+        bare_memory,
+        bare_state,
+        build_measurement,
+        build_memory,
+        build_state,
+    )
+    from flagkit._synthesis._design import Cost, Flag, Prediction, Protection, Tap, circuit_cost, insert_flag, protect
+    from flagkit._synthesis._tradeoffs import Choice, Front, build_front
 
 __all__ = [
     "Blame",
@@ -93,22 +110,23 @@ __all__ = [
 ]
 
 _STAGES = {
-    "_build": "bare_measurement bare_memory bare_state build_measurement build_memory build_state",
-    "_codes": "Code load_code",
-    "_design": "Cost Flag Prediction Protection Tap circuit_cost insert_flag protect",
-    "_errors": "InputError",
-    "_estimate": "Blame Estimate estimate",
-    "_files": "InputWarning from_qiskit read_circuit read_coupling to_qiskit write_circuit",
+    "_synthesis._build": "bare_measurement bare_memory bare_state build_measurement build_memory build_state",
+    "_circuit._codes": "Code load_code",
+    "_synthesis._design": "Cost Flag Prediction Protection Tap circuit_cost insert_flag protect",
+    "_base._errors": "InputError",
+    "_analysis._estimate": "Blame Estimate estimate",
+    "_circuit._files": "InputWarning from_qiskit read_circuit to_qiskit write_circuit",
+    "_device._graphs": "read_coupling",
     "_front._check": "check",
     "_front._report": "report",
     "_front._sample": "sample",
-    "_noise": "add_noise",
-    "_proof": "Count FailingSet Fault Hook Model Suspect Verdict failing_sets",
+    "_device._noise": "add_noise",
+    "_analysis._proof": "Count FailingSet Fault Hook Model Suspect Verdict failing_sets",
     "_protocols": "Protocol ProtocolVerdict build_protocol read_protocol",
     "_report": "Report circuit_svg protocol_svg",
-    "_sampling": "Curve DecoderWarning Exponent Point Rate Samples sinter_decoders sinter_tasks",
-    "_segments": "Commutation commuting_paulis commuting_windows",
-    "_tradeoffs": "Choice Front build_front",
+    "_analysis._sampling": "Curve DecoderWarning Exponent Point Rate Samples sinter_decoders sinter_tasks",
+    "_circuit._segments": "Commutation commuting_paulis commuting_windows",
+    "_synthesis._tradeoffs": "Choice Front build_front",
 }
 
 if not TYPE_CHECKING:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
-from flagkit._search import Table, split
+from flagkit._faults._search import Table, split
 
 MEMORY_LIMIT = 4 << 30
 _MOST_FAULTS = 63

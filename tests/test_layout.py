@@ -8,36 +8,35 @@ import decomp
 import flagkit
 
 ROOT = Path(__file__).parents[1]
-STAGES = [
-    "_progress",
-    "_errors",
-    "_display",
-    "_limits",
-    "_deadline",
-    "_gf2",
-    "_pauli",
-    "_stim",
-    "_jit",
-    "_compiling",
-    "_dask",
-    "_timeline",
-    "_files",
-    "_noise",
-    "_search",
-    "_codes",
-    "_segments",
-    "_faults",
-    "_proof",
-    "_estimate",
-    "_design",
-    "_build",
-    "_sampling",
-    "_tradeoffs",
-    "_protocols",
-    "_report",
-    "_front",
-    "_cli",
-]
+# Each package, and each part of one, imports only those before it. A package that lists no parts is one part.
+PACKAGES = {
+    "_base": "_progress _errors _display _limits _deadline _gf2 _pauli _stim _jit _compiling _dask",
+    "_circuit": "_timeline _files _codes _segments",
+    "_device": "_graphs _noise",
+    "_faults": "_search _table",
+    "_analysis": "_proof _estimate _sampling",
+    "_synthesis": "_design _build _tradeoffs",
+    "_protocols": "",
+    "_report": "",
+    "_front": "",
+    "_cli": "",
+}
+PARTS = [(package, *part) for package, parts in PACKAGES.items() for part in list(zip(parts.split())) or [()]]
+# `Code.distance` is public, and is searched for on first use.
+UPWARD = {("_circuit/_codes/_code.py", ("_faults", "_search"))}
+
+
+def part_of(names):
+    return tuple(names[: 2 if PACKAGES.get(names[0]) else 1])
+
+
+def source_files():
+    """Each file of a part, with its path in the package and that part."""
+    for path in (ROOT / "flagkit").rglob("*.py"):
+        inside = path.relative_to(ROOT / "flagkit")
+        part = part_of(inside.with_suffix("").parts)
+        if not part[-1].startswith("__"):
+            yield path, inside.as_posix(), part
 
 
 def imports(path):
@@ -49,9 +48,13 @@ def imports(path):
             yield from (alias.name.split(".") for alias in node.names)
 
 
-def test_every_module_of_flagkit_is_a_stage():
-    found = {path.relative_to(ROOT / "flagkit").parts[0].removesuffix(".py") for path in ROOT.glob("flagkit/**/*.py")}
-    assert found - {"__init__", "__main__"} == set(STAGES)
+def test_every_module_of_flagkit_is_in_a_listed_part():
+    assert {part for _, _, part in source_files()} == set(PARTS)
+
+
+def test_a_package_loads_none_of_its_parts():
+    for package, parts in PACKAGES.items():
+        assert not parts or not list(imports(ROOT / "flagkit" / package / "__init__.py")), package
 
 
 def test_no_modules_import_each_other_in_a_cycle():
@@ -62,13 +65,14 @@ def test_no_modules_import_each_other_in_a_cycle():
     graphlib.TopologicalSorter(graph).prepare()
 
 
-def test_imports_point_one_way_and_through_each_stages_front():
-    for path in (ROOT / "flagkit").rglob("*.py"):
-        stage = path.relative_to(ROOT / "flagkit").parts[0].removesuffix(".py")
-        for package, *rest in imports(path) if stage in STAGES else ():
+def test_imports_point_one_way_and_through_each_parts_front():
+    for path, inside, part in source_files():
+        for package, *rest in imports(path):
             assert package != "decomp" or not rest, f"{path} uses a private module of decomp"
-            if package == "flagkit" and rest[:1] != [stage] and (rest or stage != "_cli"):
-                assert len(rest) == 1 and STAGES.index(rest[0]) < STAGES.index(stage), f"{path} imports {rest}"
+            if package != "flagkit" or (part_of(rest) == part if rest else part == ("_cli",)):
+                continue
+            assert tuple(rest) in PARTS, f"{path} reaches into {rest}"
+            assert PARTS.index(tuple(rest)) < PARTS.index(part) or (inside, tuple(rest)) in UPWARD, f"{path}: {rest}"
 
 
 def test_decomp_stands_alone():

@@ -1,7 +1,7 @@
 import json
 import pickle
 
-from flagkit._progress import Progress, part_of, prefixed
+from flagkit._base._progress import Progress, part_of, prefixed
 
 
 def test_a_message_is_a_string_that_knows_more():

@@ -14,7 +14,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from flagkit._progress import Progress, Say
+from flagkit._base._progress import Progress, Say
 
 _BAR_WIDTH = 20
 _SETTLING_SECONDS = 1  # before which the pace says nothing

@@ -8,16 +8,16 @@ import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from flagkit._base._errors import InputError
 from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._fronts import run_front
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import print_json
 from flagkit._cli._protocols import add_protocol_parser
 from flagkit._cli._status import DONE
-from flagkit._errors import InputError
 
 if TYPE_CHECKING:
-    from flagkit._design import Protection
+    from flagkit._synthesis._design import Protection
 
 _CODE = "a name from `flagkit codes`, or a file of Pauli strings or check matrices"
 _BASES = {"z": "Z", "zero": "Z", "x": "X", "plus": "X"}
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flagkit._build import build_measurement, build_memory, build_state
+    from flagkit._synthesis._build import build_measurement, build_memory, build_state
 
     if args.front is not None:
         return run_front(args, _options(args))
@@ -77,12 +77,12 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _bare(args: argparse.Namespace) -> int:
-    from flagkit._build import bare_measurement, bare_memory, bare_state, goal_distance
-    from flagkit._codes import load_code
-    from flagkit._design import circuit_cost
-    from flagkit._files import check_writable, write_circuit
-    from flagkit._search import Clock
-    from flagkit._timeline import circuit_text
+    from flagkit._circuit._codes import load_code
+    from flagkit._circuit._files import check_writable, write_circuit
+    from flagkit._circuit._timeline import circuit_text
+    from flagkit._faults._search import Clock
+    from flagkit._synthesis._build import bare_measurement, bare_memory, bare_state, goal_distance
+    from flagkit._synthesis._design import circuit_cost
 
     if args.noise or args.p is not None or args.max_qubits is not None:
         raise InputError("--bare builds without regard to a machine. Leave out --noise, --p and --max-qubits.")

@@ -6,10 +6,10 @@ import argparse
 import os
 import sys
 
+from flagkit._base._errors import InputError
 from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
-from flagkit._errors import InputError
 
 _OPTIONS = ("distance", "all_logicals", "hooks", "count", "list", "timeout", "checkpoint", "scheduler")
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from flagkit import check
-    from flagkit._files import check_writable, write_circuit
+    from flagkit._circuit._files import check_writable, write_circuit
 
     if args.replay == "-":
         raise InputError("the verdict goes to standard output, so the replay cannot. Give --replay a file name.")

@@ -9,9 +9,9 @@ from typing import Any
 
 import stim
 
+from flagkit._circuit._codes import MAX_DENSE_QUBITS, NAMED_CODES, Code, find_distance, load_code, sparse_text
 from flagkit._cli._output import add_json_option, print_json, print_table, progress
 from flagkit._cli._status import DONE, UNDECIDED
-from flagkit._codes import MAX_DENSE_QUBITS, NAMED_CODES, Code, find_distance, load_code, sparse_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     if args.code is None:
         _list(args.json)
         return DONE
-    from flagkit._search import Clock, OutOfTime
+    from flagkit._faults._search import Clock, OutOfTime
 
     code = load_code(args.code if args.hz is None else (Path(args.code), Path(args.hz)))
     try:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import re
 
+from flagkit._base._errors import InputError
+from flagkit._base._limits import MAX_QUBIT_INDEX
+from flagkit._circuit._codes import read_pauli, sparse_text
+from flagkit._circuit._segments import Bounds, commuting_windows, cut, length, segment_commutant
+from flagkit._circuit._timeline import Program
 from flagkit._cli._inputs import read_gate_or_program
 from flagkit._cli._output import add_json_option, print_json
 from flagkit._cli._status import DONE
-from flagkit._codes import read_pauli, sparse_text
-from flagkit._errors import InputError
-from flagkit._limits import MAX_QUBIT_INDEX
-from flagkit._segments import Bounds, commuting_windows, cut, length, segment_commutant
-from flagkit._timeline import Program
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

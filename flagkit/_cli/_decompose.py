@@ -8,13 +8,13 @@ from typing import Any
 import stim
 
 import decomp
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import sparse_text
+from flagkit._circuit._files import check_writable, excerpt, write_circuit, write_text
+from flagkit._circuit._timeline import Kind, Program, op_text, to_circuit
 from flagkit._cli._inputs import read_gate_or_program
 from flagkit._cli._output import add_json_option, print_json
 from flagkit._cli._status import DONE
-from flagkit._codes import sparse_text
-from flagkit._errors import InputError
-from flagkit._files import check_writable, excerpt, write_circuit, write_text
-from flagkit._timeline import Kind, Program, op_text, to_circuit
 
 _LAYOUT = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 

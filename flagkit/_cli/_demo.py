@@ -12,7 +12,7 @@ from flagkit._cli._status import DONE, FAILED
 if TYPE_CHECKING:
     import stim
 
-    from flagkit._proof import Verdict
+    from flagkit._analysis._proof import Verdict
 
 _NOISE = "si1000"
 _P = 0.001
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import decomp
     import flagkit
-    from flagkit._proof import pauli_text
+    from flagkit._analysis._proof import pauli_text
 
     def say(title: str, *lines: object) -> None:
         if not args.json:
@@ -76,8 +76,8 @@ def run(args: argparse.Namespace) -> int:
 def _hook_and_commutant(bare: stim.Circuit, verdict: Verdict) -> tuple[str, tuple[int, int], list[str]]:
     """A hook of the failing set, the first gates of its ancilla, and the ancilla's Paulis that commute with them."""
     import flagkit
-    from flagkit._proof import pauli_text
-    from flagkit._timeline import as_program, unroll
+    from flagkit._analysis._proof import pauli_text
+    from flagkit._circuit._timeline import as_program, unroll
 
     struck = [fault.pauli for fault in verdict.faults]
     hook = next(hook for hook in verdict.hooks or () if hook.fault.pauli in struck)

@@ -12,7 +12,7 @@ from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
 if TYPE_CHECKING:
-    from flagkit._design import Protection
+    from flagkit._synthesis._design import Protection
 
 
 def add_design_options(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def add_design_options(parser: argparse.ArgumentParser) -> None:
 
 def design(args: argparse.Namespace, job: Callable[..., Protection]) -> Protection:
     """Runs the job with the shared options. On Ctrl-C it returns what the job had."""
-    from flagkit._files import check_writable
+    from flagkit._circuit._files import check_writable
 
     check_writable(args.output or "-")
     try:
@@ -49,8 +49,8 @@ def design(args: argparse.Namespace, job: Callable[..., Protection]) -> Protecti
 
 def deliver(args: argparse.Namespace, result: Protection, more: Callable[[], None] | None = None, **fields: Any) -> int:
     """Writes the circuit if it meets the goal, or is the progress of a search that was cut short, and reports."""
-    from flagkit._files import write_circuit
-    from flagkit._timeline import circuit_text
+    from flagkit._circuit._files import write_circuit
+    from flagkit._circuit._timeline import circuit_text
 
     keep = result.reached or (result.stopped and bool(result.flags))
     embedded = args.json and args.output is None

@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 import textwrap
 
+from flagkit._base._errors import InputError
 from flagkit._cli._goal import add_goal_options, goal_options
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, print_table, progress
 from flagkit._cli._status import DONE
-from flagkit._errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flagkit._estimate import estimate
-    from flagkit._files import named_programs
+    from flagkit._analysis._estimate import estimate
+    from flagkit._circuit._files import named_programs
 
     options = noise_options(args) | goal_options(args) | {"budget": args.budget, "distance": args.distance}
     if options.pop("faults") == "standard":

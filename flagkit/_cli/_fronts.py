@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from flagkit._base._errors import InputError
 from flagkit._cli._output import print_json, progress
 from flagkit._cli._status import DONE, FAILED
-from flagkit._errors import InputError
 
 
 def run_front(args: argparse.Namespace, options: dict[str, Any]) -> int:
     """On Ctrl-C it keeps the circuits that it has."""
-    from flagkit._tradeoffs import Front, build_front, vet_folder
+    from flagkit._synthesis._tradeoffs import Front, build_front, vet_folder
 
     if args.output is not None or args.bare:
         raise InputError("--front writes several flagged circuits into its folder. Leave out -o and --bare.")

@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import Any
 
-from flagkit._limits import MAX_QUBIT_INDEX
+from flagkit._base._limits import MAX_QUBIT_INDEX
 
 
 def qubit_list(text: str) -> list[int]:

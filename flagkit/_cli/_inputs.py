@@ -7,9 +7,9 @@ import os
 
 import stim
 
-from flagkit._errors import InputError
-from flagkit._files import is_crumble_link, read_program
-from flagkit._timeline import NON_CLIFFORD, Program, parse_program
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import is_crumble_link, read_program
+from flagkit._circuit._timeline import NON_CLIFFORD, Program, parse_program
 
 
 def read_gate_or_program(word: str) -> Program:

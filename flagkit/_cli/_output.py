@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from flagkit._compiling import on_compiling
+from flagkit._base._compiling import on_compiling
 
 COMPILING = "flagkit: compiling for this machine, which can take up to a minute. Later runs use the cache."
 _SECONDS_BETWEEN_LINES = 5

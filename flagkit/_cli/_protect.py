@@ -6,15 +6,15 @@ import argparse
 import functools
 from typing import TYPE_CHECKING, Any
 
+from flagkit._base._errors import InputError
 from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_options
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import print_table
-from flagkit._errors import InputError
 
 if TYPE_CHECKING:
-    from flagkit._design import Protection
-    from flagkit._sampling import Point
+    from flagkit._analysis._sampling import Point
+    from flagkit._synthesis._design import Protection
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flagkit._design import protect
+    from flagkit._synthesis._design import protect
 
     if args.confirm < 0 or (args.confirm and args.flags is None):
         raise InputError("--confirm takes a positive number of shots, and goes with --flags. Use `flagkit sample`.")
@@ -53,9 +53,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _confirm(args: argparse.Namespace, result: Protection) -> list[Point]:
-    from flagkit._faults import STANDARD_P
-    from flagkit._sampling import sample
-    from flagkit._timeline import as_program
+    from flagkit._analysis._sampling import sample
+    from flagkit._circuit._timeline import as_program
+    from flagkit._faults._table import STANDARD_P
 
     circuits = {str(point.flags): point.circuit for point in result.curve}
     is_own = as_program(result.circuit).has_noise

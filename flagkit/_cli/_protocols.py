@@ -7,11 +7,11 @@ import contextlib
 import sys
 from typing import TYPE_CHECKING, Any
 
+from flagkit._base._errors import InputError
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._sample import vet_outputs
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
-from flagkit._errors import InputError
 
 if TYPE_CHECKING:
     from flagkit._protocols import Protocol

@@ -8,10 +8,10 @@ import shlex
 import sys
 from collections.abc import Iterator
 
+from flagkit._base._errors import InputError
 from flagkit._cli._output import print_json, progress
 from flagkit._cli._sample import add_sampling_options, sampling_options, vet_outputs
 from flagkit._cli._status import DONE, UNDECIDED
-from flagkit._errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,11 +10,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from flagkit._base._errors import InputError
 from flagkit._cli._goal import add_goal_options, goal_options
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, UNDECIDED
-from flagkit._errors import InputError
 
 
 def count(text: str) -> int:
@@ -92,8 +92,8 @@ def _custom_decoders(place: str) -> dict[str, Any]:
 
 def vet_outputs(inputs: Sequence[str], outputs: dict[str, str | None]) -> None:
     """Refuses, before any work, outputs that cannot be written or that would overwrite an input or each other."""
-    from flagkit._files import check_writable
-    from flagkit._sampling import vet_plot_path
+    from flagkit._analysis._sampling import vet_plot_path
+    from flagkit._circuit._files import check_writable
 
     taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
     for option, path in outputs.items():

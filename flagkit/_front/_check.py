@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from flagkit._analysis._proof import check as check_circuit
 from flagkit._front._dispatch import either
-from flagkit._proof import check as check_circuit
 
 if TYPE_CHECKING:
     from flagkit._protocols import ProtocolVerdict

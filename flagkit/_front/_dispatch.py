@@ -12,7 +12,7 @@ import typing
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast, overload
 
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
 
 if TYPE_CHECKING:
     from flagkit._protocols import Protocol

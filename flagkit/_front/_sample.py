@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from flagkit._analysis._sampling import sample as sample_circuits
 from flagkit._front._dispatch import either
-from flagkit._sampling import sample as sample_circuits
 
 if TYPE_CHECKING:
     from flagkit._protocols import ProtocolSamples

@@ -7,11 +7,12 @@ import math
 import random
 from collections.abc import Callable
 
-from flagkit._codes import CodeLike
-from flagkit._design import vet_effort
-from flagkit._errors import InputError
-from flagkit._noise import NoiseLike, choose_noise
-from flagkit._proof import counted
+from flagkit._analysis._proof import counted
+from flagkit._analysis._sampling import whole
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import CodeLike
+from flagkit._device._noise import NoiseLike, choose_noise
+from flagkit._faults._search import Clock, OutOfTime, with_result
 from flagkit._protocols._claims import claim_for
 from flagkit._protocols._model._limits import TooLarge
 from flagkit._protocols._model._space import Space
@@ -22,8 +23,7 @@ from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._assemble import Assembler
 from flagkit._protocols._search._improve import HillClimb
 from flagkit._protocols._search._orders import NoOrders, OrderSearch
-from flagkit._sampling import whole
-from flagkit._search import Clock, OutOfTime, with_result
+from flagkit._synthesis._design import vet_effort
 
 _DEFAULT_P = 1e-3
 _HOOKS_PER_GATE = 4

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from flagkit._codes import CodeLike, find_distance, load_code
-from flagkit._errors import InputError
-from flagkit._proof import vet_distance
+from flagkit._analysis._proof import vet_distance
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import CodeLike, find_distance, load_code
+from flagkit._faults._search import Clock, OutOfTime
 from flagkit._protocols._model._space import Space
 from flagkit._protocols._proving._walk import Claim
-from flagkit._search import Clock, OutOfTime
 
 
 def faults_for(distance: int) -> int:

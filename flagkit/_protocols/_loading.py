@@ -7,8 +7,9 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from flagkit._errors import InputError
-from flagkit._files import PathName, read_text, source_name
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import PathName, read_text, source_name
+from flagkit._faults._search import Clock
 from flagkit._protocols._claims import faults_for
 from flagkit._protocols._formats._json import Stored
 from flagkit._protocols._formats._reading import parse_document
@@ -17,7 +18,6 @@ from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._proving._prove import prove
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim
-from flagkit._search import Clock
 
 ProtocolLike: TypeAlias = "Protocol | PathName"
 Protocols: TypeAlias = "ProtocolLike | Sequence[ProtocolLike] | Mapping[str, ProtocolLike]"

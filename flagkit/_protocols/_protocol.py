@@ -8,11 +8,12 @@ from typing import Any
 
 import stim
 
-from flagkit._codes import Code, CodeLike
-from flagkit._display import report_html
-from flagkit._errors import InputError
-from flagkit._files import PathName, source_name, write_text
-from flagkit._proof import counted
+from flagkit._analysis._proof import counted
+from flagkit._base._display import report_html
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import Code, CodeLike
+from flagkit._circuit._files import PathName, source_name, write_text
+from flagkit._faults._search import Clock
 from flagkit._protocols._claims import claim_for
 from flagkit._protocols._formats._csv import table_text
 from flagkit._protocols._formats._json import Stored, document_text, to_document
@@ -25,7 +26,6 @@ from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rules._derive import from_rule
 from flagkit._protocols._rules._states import from_states
-from flagkit._search import Clock
 
 SUFFIXES = (".json", ".qasm", ".csv")
 

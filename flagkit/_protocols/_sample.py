@@ -8,17 +8,17 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from flagkit._errors import InputError
-from flagkit._files import PathName
-from flagkit._noise import NoiseLike, Noisy, choose_noise
+from flagkit._analysis._sampling import Collector, Pool, available_cores, connect, open_log, seconds, strengths, whole
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import PathName
+from flagkit._device._noise import NoiseLike, Noisy, choose_noise
+from flagkit._faults._search import with_result
 from flagkit._protocols._loading import Protocols, named_protocols, parts_of
 from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._proving._prove import corrected_faults
 from flagkit._protocols._rates._jobs import Subject
 from flagkit._protocols._rates._results import ProtocolSamples
 from flagkit._protocols._rates._survey import Limits, Survey
-from flagkit._sampling import Collector, Pool, available_cores, connect, open_log, seconds, strengths, whole
-from flagkit._search import with_result
 
 MAX_CYCLES = 1000
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._design import Cost
-from flagkit._noise import read_noise, with_idling, without_idling
-from flagkit._timeline import FLAG_TAG, Kind, Loop, Op, Program, op_text
+from flagkit._circuit._timeline import FLAG_TAG, Kind, Loop, Op, Program, op_text
+from flagkit._device._noise import read_noise, with_idling, without_idling
+from flagkit._synthesis._design import Cost
 
 
 class Size(NamedTuple):

@@ -7,14 +7,14 @@ from typing import Any, Literal
 
 import stim
 
+from flagkit._base._stim import instructions_of
+from flagkit._circuit._timeline import FLAG_TAG, Kind, relabel, to_circuit, without_noise
 from flagkit._report import _shapes as shapes
 from flagkit._report._crumble_link import crumble_link
 from flagkit._report._drawing import Bar, Gate, Item, Mark, Picture, draw, flag_wires, items_of, qubits_of
 from flagkit._report._html import Html, aside, data_url, details, join, key, tag
 from flagkit._report._regions import Region
 from flagkit._report._study import Study
-from flagkit._stim import instructions_of
-from flagkit._timeline import FLAG_TAG, Kind, relabel, to_circuit, without_noise
 
 _PICTURE_GATES = 4000
 _REGION_GATES = 400

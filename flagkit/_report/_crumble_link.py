@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import stim
 
-from flagkit._stim import items_of
+from flagkit._base._stim import items_of
 
 _MEASURED = {"M": "Z", "MX": "X", "MY": "Y", "MXX": "XX", "MYY": "YY", "MZZ": "ZZ", "MR": "Z", "MRX": "X", "MRY": "Y"}
 _RESETS = {"MR": "R", "MRX": "RX", "MRY": "RY"}

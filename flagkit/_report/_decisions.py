@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from flagkit._display import Svg
-from flagkit._proof import pauli_text
+from flagkit._analysis._proof import pauli_text
+from flagkit._base._display import Svg
 from flagkit._protocols import END, Branch, Protocol, Scheme, history_text, parts_of
 from flagkit._report import _shapes as shapes
 

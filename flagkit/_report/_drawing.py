@@ -8,16 +8,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from flagkit._display import Svg
-from flagkit._errors import InputError
-from flagkit._files import CircuitLike, load_program
-from flagkit._noise import gate_steps
-from flagkit._pauli import (
+from flagkit._analysis._proof import Fault
+from flagkit._base._display import Svg
+from flagkit._base._errors import InputError
+from flagkit._base._pauli import (
     from_stim,
 )
-from flagkit._proof import Fault
+from flagkit._circuit._files import CircuitLike, load_program
+from flagkit._circuit._timeline import FLAG_TAG, Kind, Loop, Op, op_text
+from flagkit._device._noise import gate_steps
 from flagkit._report import _shapes as shapes
-from flagkit._timeline import FLAG_TAG, Kind, Loop, Op, op_text
 
 MAX_GATES = 50_000
 _ROW = 22

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from flagkit._analysis._sampling import Samples, figure_bytes, notes, tables
 from flagkit._report._bare import Size
 from flagkit._report._circuit_section import circuit_section
 from flagkit._report._html import Html, aside, data_url, details, join, page, table, tag
 from flagkit._report._study import Study
-from flagkit._sampling import Samples, figure_bytes, notes, tables
 
 _KINDS = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 _LONG_TABLE = 16

@@ -10,9 +10,11 @@ from typing import Any
 
 import stim
 
-from flagkit._codes import sparse_text
-from flagkit._gf2 import bits
-from flagkit._proof import pauli_text
+from flagkit._analysis._proof import pauli_text
+from flagkit._analysis._sampling import figure_bytes, notes
+from flagkit._base._gf2 import bits
+from flagkit._circuit._codes import sparse_text
+from flagkit._faults._search import with_result
 from flagkit._protocols import (
     Extraction,
     Protocol,
@@ -30,8 +32,6 @@ from flagkit._report._html import Html, aside, data_url, details, page, table, t
 from flagkit._report._page import INTERRUPTED
 from flagkit._report._report import Report, _call, _versions
 from flagkit._report._stored import rows_about, stored_options
-from flagkit._sampling import figure_bytes, notes
-from flagkit._search import with_result
 
 _STRENGTHS = (0.00025, 0.0005, 0.001, 0.002)
 _MAX_TABLE_ROWS = 300

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from flagkit._analysis._sampling import Samples, UnderAnyName, sample
+from flagkit._circuit._timeline import Program
 from flagkit._report._stored import Rows, rows_about, stored_options, warn_of_unused
 from flagkit._report._study import Study
-from flagkit._sampling import Samples, UnderAnyName, sample
-from flagkit._timeline import Program
 
 _STRENGTHS = (0.0005, 0.001, 0.002, 0.004)
 _GADGET_DISTANCE = 3

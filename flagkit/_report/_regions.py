@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from flagkit._faults import trace
-from flagkit._gf2 import bits
-from flagkit._pauli import (
+from flagkit._analysis._proof import Analysis, flag_detectors, pauli_text
+from flagkit._base._gf2 import bits
+from flagkit._base._pauli import (
     letter_of,
 )
-from flagkit._proof import Analysis, flag_detectors, pauli_text
+from flagkit._circuit._segments import commutation
+from flagkit._circuit._timeline import FLAG_TAG, Op
+from flagkit._faults._table import trace
 from flagkit._report._drawing import Gate
-from flagkit._segments import commutation
-from flagkit._timeline import FLAG_TAG, Op
 
 _TAPS = ("CX", "CY", "CZ")
 

@@ -11,17 +11,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from flagkit._files import Circuits, PathName, named_programs, write_text
-from flagkit._proof import Verdict, pose_problem, vet_distance
+from flagkit._analysis._proof import Verdict, pose_problem, vet_distance
+from flagkit._analysis._sampling import Samples, goal_keywords
+from flagkit._circuit._files import Circuits, PathName, named_programs, write_text
+from flagkit._faults._search import with_result
 from flagkit._report._bare import without_flags
 from flagkit._report._page import render
 from flagkit._report._rates import sample_studies
 from flagkit._report._study import Study, study
-from flagkit._sampling import Samples, goal_keywords
-from flagkit._search import with_result
 
 if TYPE_CHECKING:
-    from flagkit._codes import CodeLike
+    from flagkit._circuit._codes import CodeLike
 
 _PACKAGES = ("stim-flagkit", "stim", "sinter", "pymatching", "tesseract-decoder", "numpy", "scipy", "matplotlib")
 

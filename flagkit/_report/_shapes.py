@@ -6,7 +6,7 @@ import html
 import math
 from collections.abc import Mapping
 
-from flagkit._timeline import Kind, Op
+from flagkit._circuit._timeline import Kind, Op
 
 INK = "#24292f"
 FAINT = "#8c959f"

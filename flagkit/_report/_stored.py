@@ -9,10 +9,10 @@ from typing import Any
 
 import sinter
 
-from flagkit._errors import InputError
-from flagkit._files import PathName, source_name
-from flagkit._noise import choose_noise, parse_model
-from flagkit._sampling import Samples, stored_rows
+from flagkit._analysis._sampling import Samples, stored_rows
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import PathName, source_name
+from flagkit._device._noise import choose_noise, parse_model
 
 Rows = Sequence[sinter.TaskStats]
 

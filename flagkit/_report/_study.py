@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flagkit._compiling import despite_compiling
-from flagkit._progress import prefixed
-from flagkit._proof import Analysis, Problem, Verdict, prove
+from flagkit._analysis._proof import Analysis, Problem, Verdict, prove
+from flagkit._base._compiling import despite_compiling
+from flagkit._base._progress import prefixed
+from flagkit._circuit._timeline import Program
+from flagkit._faults._search import Clock, with_result
 from flagkit._report._bare import Size, size_of, without_flags
 from flagkit._report._regions import Region, regions, written_flags
-from flagkit._search import Clock, with_result
-from flagkit._timeline import Program
 
 MAX_REGIONS = 300
 _WITNESS_SECONDS = 10

@@ -3,12 +3,12 @@ import random
 import pytest
 import stim
 
-from flagkit._build._measure import bare_measurement
-from flagkit._build._memories._bare import bare_memory
-from flagkit._build._memories._hooks import gate_orders
-from flagkit._build._memories._layers import layered
-from flagkit._codes import load_code
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code
+from flagkit._synthesis._build._measure import bare_measurement
+from flagkit._synthesis._build._memories._bare import bare_memory
+from flagkit._synthesis._build._memories._hooks import gate_orders
+from flagkit._synthesis._build._memories._layers import layered
 
 
 def noisy(circuit):
@@ -123,7 +123,8 @@ def test_one_flag_on_each_ancilla_reaches_distance_3(name):
 
 def test_one_flag_is_too_few_for_the_hamming_code_in_the_order_given(monkeypatch):
     monkeypatch.setattr(
-        "flagkit._build._memories._bare.gate_orders", lambda code, **_: [[p.pauli_indices()] for p in code.checks]
+        "flagkit._synthesis._build._memories._bare.gate_orders",
+        lambda code, **_: [[p.pauli_indices()] for p in code.checks],
     )
     code = load_code("hamming15")
     assert fails_with_two_faults(with_a_flag_on_each_ancilla(bare_memory(code, rounds=2), code))

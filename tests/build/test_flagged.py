@@ -4,8 +4,8 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._build._states._encoders import State, mutate
-from flagkit._timeline import to_circuit
+from flagkit._circuit._timeline import to_circuit
+from flagkit._synthesis._build._states._encoders import State, mutate
 from tests import oracles
 
 

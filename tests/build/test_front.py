@@ -8,7 +8,7 @@ import stim
 
 import flagkit
 from flagkit._cli import main
-from flagkit._tradeoffs._records import unbeaten
+from flagkit._synthesis._tradeoffs._records import unbeaten
 from tests import oracles
 
 QUICK = ["--noise", "uniform-idle", "--p", "0.002", "--effort", "0.005"]

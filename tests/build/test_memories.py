@@ -8,16 +8,16 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._build._memories._bare import bare_round
-from flagkit._build._memories._experiment import between_perfect_rounds, body_of
-from flagkit._build._memories._flagging import useful_flags, with_ever_more_flags
-from flagkit._build._memories._moves import Moves
-from flagkit._build._memories._round import Round
-from flagkit._build._memories._schedules import Scheduler
-from flagkit._build._memories._score import Scorer
-from flagkit._build._memories._symmetry import by_shape, find_classes
 from flagkit._cli import main
-from flagkit._noise import MODELS
+from flagkit._device._noise import MODELS
+from flagkit._synthesis._build._memories._bare import bare_round
+from flagkit._synthesis._build._memories._experiment import between_perfect_rounds, body_of
+from flagkit._synthesis._build._memories._flagging import useful_flags, with_ever_more_flags
+from flagkit._synthesis._build._memories._moves import Moves
+from flagkit._synthesis._build._memories._round import Round
+from flagkit._synthesis._build._memories._schedules import Scheduler
+from flagkit._synthesis._build._memories._score import Scorer
+from flagkit._synthesis._build._memories._symmetry import by_shape, find_classes
 from tests import oracles
 from tests.build.test_bare import assert_well_formed, scrambled
 

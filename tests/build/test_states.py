@@ -7,12 +7,12 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._build._states._contest import _plans
-from flagkit._build._states._encoders import State
-from flagkit._build._states._network import Rates, Schedule, Scratch, Walk, anneal, judge
-from flagkit._build._states._starts import Starts, target_of
-from flagkit._build._states._writing import write
 from flagkit._cli import main
+from flagkit._synthesis._build._states._contest import _plans
+from flagkit._synthesis._build._states._encoders import State
+from flagkit._synthesis._build._states._network import Rates, Schedule, Scratch, Walk, anneal, judge
+from flagkit._synthesis._build._states._starts import Starts, target_of
+from flagkit._synthesis._build._states._writing import write
 from tests import oracles
 from tests.build.test_flagged import assert_prepares
 

@@ -59,7 +59,7 @@ def test_ctrl_c_writes_the_best_proved_circuit(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("flagkit._design._distance._search.DistanceSearch.vary", interrupt)
+    monkeypatch.setattr("flagkit._synthesis._design._distance._search.DistanceSearch.vary", interrupt)
     status, out, _ = run("protect bare.stim --distance 3 -o out.stim")
     assert status == 0 and "cut short" in out and oracles.distance(stim.Circuit.from_file("out.stim"), 2) == 3
 

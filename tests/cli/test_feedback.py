@@ -12,10 +12,10 @@ import pytest
 from rich.console import Console
 
 import flagkit
+from flagkit._analysis._sampling._preparing import _subject
+from flagkit._base._progress import Progress
 from flagkit._cli._bar import Bar
 from flagkit._cli._output import COMPILING
-from flagkit._progress import Progress
-from flagkit._sampling._preparing import _subject
 from tests.sampling.circuits import repetition
 
 
@@ -77,7 +77,7 @@ import sys
 from flagkit._cli._output import shown_compiling
 with shown_compiling():
     assert "numba" not in sys.modules
-    from flagkit._jit import kernel
+    from flagkit._base._jit import kernel
     @kernel
     def one():
         return 1

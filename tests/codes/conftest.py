@@ -2,8 +2,8 @@ import warnings
 
 import pytest
 
-from flagkit._codes import load_code
-from flagkit._files import InputWarning
+from flagkit._circuit._codes import load_code
+from flagkit._circuit._files import InputWarning
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import random
 import pytest
 import stim
 
-from flagkit._codes import load_code, read_pauli, sparse_text, to_pauli, to_vector
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code, read_pauli, sparse_text, to_pauli, to_vector
 
 
 def random_generators(seed):

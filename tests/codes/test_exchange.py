@@ -11,9 +11,9 @@ import scipy.sparse
 import stim
 import yaml
 
-from flagkit._codes import load_code
-from flagkit._errors import InputError
-from flagkit._files import InputWarning
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code
+from flagkit._circuit._files import InputWarning
 
 FIVE = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
 A, B = (np.array(half, dtype=int) for half in zip(*(stim.PauliString(p).to_numpy() for p in FIVE), strict=True))

@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse
 import stim
 
-from flagkit._codes import load_code
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code
 
 FIVE = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
 SYMPLECTIC = np.array([np.concatenate(stim.PauliString(p).to_numpy()) for p in FIVE], dtype=np.uint8)

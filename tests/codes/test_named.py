@@ -5,8 +5,8 @@ import sys
 import pytest
 import stim
 
-from flagkit._codes import NAMED_CODES, load_code
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import NAMED_CODES, load_code
 
 # From the literature on each code.
 PARAMETERS = {
@@ -73,6 +73,6 @@ def test_bad_names(name, message):
 
 
 def test_numba_waits_for_a_distance():
-    script = "import sys, flagkit._codes as c; c.load_code('golay'); print(c.load_code('surface:9').distance)"
+    script = "import sys, flagkit._circuit._codes as c; c.load_code('golay'); print(c.load_code('surface:9').distance)"
     result = subprocess.run([sys.executable, "-c", script + "; print('numba' in sys.modules)"], capture_output=True)
     assert result.stdout.split() == [b"9", b"False"]

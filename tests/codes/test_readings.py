@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import flagkit
-from flagkit._codes import load_code
-from flagkit._errors import InputError
-from flagkit._files import InputWarning
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code
+from flagkit._circuit._files import InputWarning
 
 DATA = Path(__file__).parent / "data"
 SMALL = "XXXX,ZZII,IIZZ"

@@ -10,15 +10,15 @@ import stim
 
 import flagkit
 from flagkit import InputError, add_noise, circuit_cost, estimate, protect
+from flagkit._circuit._timeline import as_program
 from flagkit._cli import main
-from flagkit._design import TUNING, Machine, Plan
-from flagkit._design._distance._designer import Designer
-from flagkit._design._model._hosts import Hosts
-from flagkit._design._output._emit import emit
-from flagkit._design._timing._idle import IdleNoise
-from flagkit._design._timing._timetable import Timetable, styles_for
-from flagkit._noise import choose_noise, schedule
-from flagkit._timeline import as_program
+from flagkit._device._noise import choose_noise, schedule
+from flagkit._synthesis._design import TUNING, Machine, Plan
+from flagkit._synthesis._design._distance._designer import Designer
+from flagkit._synthesis._design._model._hosts import Hosts
+from flagkit._synthesis._design._output._emit import emit
+from flagkit._synthesis._design._timing._idle import IdleNoise
+from flagkit._synthesis._design._timing._timetable import Timetable, styles_for
 from tests import oracles
 
 SI1000 = {"noise": "si1000", "p": 0.001}
@@ -102,8 +102,8 @@ def test_the_output_of_a_noisy_input_carries_all_of_its_model(bare, minimise):
 
 
 def test_the_report_takes_the_flags_idle_noise_away_with_them():
+    from flagkit._circuit._timeline import to_circuit
     from flagkit._report._bare import without_flags
-    from flagkit._timeline import to_circuit
 
     noisy = add_noise(protect(LAYERED, distance=3, minimise="qubits", effort=0).circuit, **SI1000)
     stripped = to_circuit(without_flags(as_program(noisy)).body)
@@ -133,7 +133,7 @@ def random_layers(seed):
 def test_every_timing_keeps_the_circuit_and_has_the_idle_noise_that_the_search_assumed(seed, monkeypatch):
     bare, drafts, prove = random_layers(seed), [], Designer.prove
     monkeypatch.setattr(Designer, "prove", lambda self, found, clock: drafts.append(found) or prove(self, found, clock))
-    monkeypatch.setattr("flagkit._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
+    monkeypatch.setattr("flagkit._synthesis._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
     if not protect(bare, distance=3, input="zero", weight="pauli", effort=0) or not drafts:
         pytest.skip("this circuit takes no flags")
     problem, flags = drafts[-1].search.host.problem, drafts[-1].flagged.flags

@@ -6,7 +6,7 @@ import stim
 
 import decomp
 import flagkit
-from flagkit._design import TUNING
+from flagkit._synthesis._design import TUNING
 from tests import gadget_oracle, oracles
 
 COLOUR = stim.Circuit.generated("color_code:memory_xyz", distance=3, rounds=3)
@@ -119,7 +119,7 @@ def test_an_open_input_that_spreads_is_unreachable():
 
 
 def test_a_goal_that_the_rules_block_is_not_reached_but_not_ruled_out(monkeypatch):
-    monkeypatch.setattr("flagkit._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
+    monkeypatch.setattr("flagkit._synthesis._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
     result = flagkit.protect(oracles.measurement(4), distance=3, input="open", coupling=[(0, 9)])
     assert result.status == "not reached" and result.faults and result.proof.holds is False
 
@@ -160,7 +160,7 @@ def test_minimising_qubits_or_flags_trades_gates_for_them():
 
 
 def test_commuting_candidates_come_from_decomp(monkeypatch):
-    monkeypatch.setattr("flagkit._design._candidates._propose.Proposer.candidates", lambda *_: [])
+    monkeypatch.setattr("flagkit._synthesis._design._candidates._propose.Proposer.candidates", lambda *_: [])
     calls, real = [], decomp.decompose
     monkeypatch.setattr(decomp, "decompose", lambda *a, **k: calls.append(1) or real(*a, **k))
     result = flagkit.protect(oracles.measurement(4), distance=3, input="open", effort=0)

@@ -46,6 +46,6 @@ def test_flags_leave_a_superposition_whole(seed):
 
 
 def test_without_the_rule_they_would_not(monkeypatch):
-    monkeypatch.setattr("flagkit._design._model._host.hide_logical_state", lambda tape, *_, **__: tape.code)
-    monkeypatch.setattr("flagkit._design._distance._guard.Guard.allows", lambda *_: True)
+    monkeypatch.setattr("flagkit._synthesis._design._model._host.hide_logical_state", lambda tape, *_, **__: tape.code)
+    monkeypatch.setattr("flagkit._synthesis._design._distance._guard.Guard.allows", lambda *_: True)
     assert not keeps_the_plus_state(flagkit.protect(MEMORY, **NOISE).circuit)

@@ -6,9 +6,9 @@ import pytest
 import stim
 
 from flagkit import InputError
-from flagkit._design._model._layout import TimedFlag, TimedTap, find_blocks
-from flagkit._design._model._rules import Rules, assign_lanes, count_qubits
-from flagkit._timeline import as_program
+from flagkit._circuit._timeline import as_program
+from flagkit._synthesis._design._model._layout import TimedFlag, TimedTap, find_blocks
+from flagkit._synthesis._design._model._rules import Rules, assign_lanes, count_qubits
 
 PROGRAM = as_program(stim.Circuit("RX 2\nTICK\nCX 2 0\nTICK\nCX 2 1\nTICK\nMX 2"))
 BLOCKS = find_blocks(PROGRAM)

@@ -11,7 +11,7 @@ import stim
 import flagkit
 from flagkit import InputError, add_noise, estimate, sample
 from flagkit._cli import main
-from flagkit._search import Table, Undetected
+from flagkit._faults._search import Table, Undetected
 from tests import oracles
 
 

@@ -3,9 +3,9 @@ import random
 import pytest
 import stim
 
-from flagkit._faults import Part, coarsen, compile_tape, distance_goal
-from flagkit._search import unpack
-from flagkit._timeline import as_program, unroll
+from flagkit._circuit._timeline import as_program, unroll
+from flagkit._faults._search import unpack
+from flagkit._faults._table import Part, coarsen, compile_tape, distance_goal
 from tests import oracles
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from flagkit._files import read_circuit
+from flagkit._circuit._files import read_circuit
 
 
 @pytest.fixture

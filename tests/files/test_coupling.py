@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 import stim
 
-from flagkit._errors import InputError
-from flagkit._files import InputWarning, read_coupling
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import InputWarning
+from flagkit._device._graphs import read_coupling
 
 TEXTS = [
     "0 1\n1 2\n2 10",

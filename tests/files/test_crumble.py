@@ -5,9 +5,9 @@ from urllib.parse import quote
 import pytest
 import stim
 
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import load_program, read_circuit, source_name
 from flagkit._cli import main
-from flagkit._errors import InputError
-from flagkit._files import load_program, read_circuit, source_name
 
 MEMORY = stim.Circuit.generated("color_code:memory_xyz", distance=3, rounds=4, after_clifford_depolarization=0.125)
 LINK = MEMORY.to_crumble_url()

@@ -10,8 +10,8 @@ import stim
 from qiskit import qasm2
 from scipy.linalg import expm
 
-from flagkit._errors import InputError
-from flagkit._files import read_circuit
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import read_circuit
 
 DATA = Path(__file__).parent / "data"
 HEAD = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\nqreg q[2];\ncreg c[2];\ncreg scratch[1];\n'

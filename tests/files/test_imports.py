@@ -17,7 +17,7 @@ def import_graph(root, package):
     return graph
 
 
-@pytest.mark.parametrize("stage", ["flagkit/_files", "flagkit/_codes"])
+@pytest.mark.parametrize("stage", ["flagkit/_circuit/_files", "flagkit/_circuit/_codes"])
 def test_the_readers_import_each_other_one_way(stage):
     graph = import_graph(ROOT, stage)
     assert len(graph) > 5

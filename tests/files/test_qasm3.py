@@ -11,8 +11,8 @@ from qiskit import qasm3
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator, random_clifford
 
-from flagkit._errors import InputError
-from flagkit._files import InputWarning, from_qiskit, load_program, read_circuit
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import InputWarning, from_qiskit, load_program, read_circuit
 
 DATA = Path(__file__).parent / "data"
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q; bit[2] c; bit f;\n'

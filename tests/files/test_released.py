@@ -4,7 +4,7 @@ from pathlib import Path
 
 import stim
 
-from flagkit._files import read_circuit
+from flagkit._circuit._files import read_circuit
 
 DATA = Path(__file__).parent / "data"
 

@@ -5,8 +5,8 @@ import stat
 import pytest
 import stim
 
-from flagkit._errors import InputError
-from flagkit._files import InputWarning, check_writable, load_program, read_circuit, write_circuit, write_text
+from flagkit._base._errors import InputError
+from flagkit._circuit._files import InputWarning, check_writable, load_program, read_circuit, write_circuit, write_text
 
 TEXT = "# mémoire\n\nH 0\ncx\t0 1  \nREPEAT 2 {\n\tm 1\n\tDETECTOR rec[-1]\n}"
 CIRCUIT = stim.Circuit("H 0\nCX 0 1\nREPEAT 2 {\nM 1\nDETECTOR rec[-1]\n}")

@@ -4,8 +4,8 @@ import pytest
 import stim
 
 from flagkit import add_noise, circuit_cost
-from flagkit._noise import Noise, parse_model, with_noise
-from flagkit._timeline import as_program, to_circuit
+from flagkit._circuit._timeline import as_program, to_circuit
+from flagkit._device._noise import Noise, parse_model, with_noise
 
 
 def circuit(text):

@@ -6,8 +6,8 @@ import stim
 
 import flagkit
 from flagkit import InputError, add_noise, circuit_cost
-from flagkit._noise import Noise, parse_model, read_noise, with_idling, without_idling
-from flagkit._timeline import Program, as_program, to_circuit
+from flagkit._circuit._timeline import Program, as_program, to_circuit
+from flagkit._device._noise import Noise, parse_model, read_noise, with_idling, without_idling
 from tests import oracles
 
 

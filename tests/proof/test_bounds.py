@@ -8,8 +8,8 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._proof import _analysis, _bounds, _searches
-from flagkit._search._large import _search
+from flagkit._analysis._proof import _analysis, _bounds, _searches
+from flagkit._faults._search._large import _search
 from tests import oracles
 from tests.proof.test_distance import assert_replays
 from tests.proof.test_loops import LONG, stability

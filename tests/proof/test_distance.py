@@ -7,7 +7,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import flagkit
-from flagkit._proof import _analysis, _searches
+from flagkit._analysis._proof import _analysis, _searches
 from tests import oracles
 
 

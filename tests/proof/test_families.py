@@ -2,7 +2,7 @@
 
 import pytest
 
-from flagkit._faults import _flows, _goals, _views
+from flagkit._faults._table import _flows, _goals, _views
 from tests.gadget_cases import run_case
 
 ONCE_MISREAD = [261, 351, 360, 921, 1781, 2031, 3410, 4481]  # blocks that are never reset

@@ -8,7 +8,7 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._faults import _compile
+from flagkit._faults._table import _compile
 from tests import gadget_cases, gadget_families, gadget_oracle, oracles
 from tests.proof.test_distance import assert_replays
 

@@ -8,14 +8,15 @@ import pytest
 import stim
 
 import flagkit
-from flagkit import InputError, _deadline
+from flagkit import InputError
+from flagkit._analysis._proof import Analysis, _searches, pose
+from flagkit._base import _deadline
+from flagkit._base._deadline import OutOfTime, deadline_at
+from flagkit._circuit._timeline import parse_program, unroll
 from flagkit._cli import main
-from flagkit._deadline import OutOfTime, deadline_at
-from flagkit._faults import coarsen, compile_tape
-from flagkit._proof import Analysis, _searches, pose
-from flagkit._search import Table, _sharing, split
-from flagkit._search._large import _search
-from flagkit._timeline import parse_program, unroll
+from flagkit._faults._search import Table, _sharing, split
+from flagkit._faults._search._large import _search
+from flagkit._faults._table import coarsen, compile_tape
 from tests import oracles
 from tests.proof.test_bounds import colour_memory, stopped_at, take_every_shortcut
 from tests.proof.test_distance import assert_replays

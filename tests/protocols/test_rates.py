@@ -8,9 +8,9 @@ import sinter
 import stim
 
 import flagkit
-from flagkit._noise import MODELS
+from flagkit._analysis._sampling._running import _collect
+from flagkit._device._noise import MODELS
 from flagkit._protocols._rates._threshold import pseudo_threshold
-from flagkit._sampling._running import _collect
 from tests.protocols.driver import Driver, operations
 from tests.protocols.examples import STEANE, built, chao_reichardt
 

@@ -6,11 +6,11 @@ import pytest
 import stim
 
 from flagkit import InputError, add_noise, check, circuit_svg
-from flagkit._proof import Analysis, pose
+from flagkit._analysis._proof import Analysis, pose
+from flagkit._circuit._timeline import as_program, op_text, to_circuit
 from flagkit._report import _drawing
 from flagkit._report._bare import size_of, without_flags
 from flagkit._report._regions import regions
-from flagkit._timeline import as_program, op_text, to_circuit
 from tests.sampling.circuits import CAT, FLAGGED_CAT, steane_memory
 
 SVG = "{http://www.w3.org/2000/svg}"

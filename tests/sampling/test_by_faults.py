@@ -7,10 +7,10 @@ import stim
 from scipy.stats import binom, chisquare
 
 from flagkit import InputError, sample
-from flagkit._faults import distance_goal
-from flagkit._sampling._methods import _by_faults
-from flagkit._sampling._shots._locations import Locations, StratumSource
-from flagkit._timeline import as_program
+from flagkit._analysis._sampling._methods import _by_faults
+from flagkit._analysis._sampling._shots._locations import Locations, StratumSource
+from flagkit._circuit._timeline import as_program
+from flagkit._faults._table import distance_goal
 from tests.sampling.circuits import FLAGGED_CAT, agree, repetition
 
 CHANCES = np.array([0.02, 0.3, 0.1, 0.1, 0.2])

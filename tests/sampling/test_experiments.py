@@ -5,9 +5,9 @@ import sinter
 import stim
 
 from flagkit import DecoderWarning, InputError, Rate, add_noise, sample
-from flagkit._sampling._decoding._choosing import choose_decoder
-from flagkit._sampling._preparing._judges import DecodingJudge
-from flagkit._sampling._shots._jobs import FAILED
+from flagkit._analysis._sampling._decoding._choosing import choose_decoder
+from flagkit._analysis._sampling._preparing._judges import DecodingJudge
+from flagkit._analysis._sampling._shots._jobs import FAILED
 from tests.sampling.circuits import CAT, agree, hooked_surface_memory, repetition, steane_memory
 
 

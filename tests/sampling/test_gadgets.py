@@ -7,7 +7,7 @@ import pytest
 import stim
 
 from flagkit import InputError, Rate, add_noise, sample
-from flagkit._estimate import _residuals
+from flagkit._analysis._estimate import _residuals
 from tests.sampling.circuits import CAT, FLAGGED_CAT, STEANE, STEANE_ZERO, agree
 
 SHOTS = 100_000

@@ -13,8 +13,8 @@ import pytest
 import sinter
 
 from flagkit import InputError, sample, sinter_decoders
-from flagkit._sampling._decoding import _apart, _choosing, _tesseract
-from flagkit._sampling._running import _collect
+from flagkit._analysis._sampling._decoding import _apart, _choosing, _tesseract
+from flagkit._analysis._sampling._running import _collect
 from tests.sampling.circuits import repetition, steane_memory
 
 ROOT = Path(__file__).parents[2]

@@ -7,7 +7,7 @@ import pytest
 import stim
 
 from flagkit import add_noise, read_circuit, sample
-from flagkit._sampling._decoding._portable import PortableDecoder, Search
+from flagkit._analysis._sampling._decoding._portable import PortableDecoder, Search
 from tests.sampling.circuits import hooked_surface_memory, steane_memory
 
 GALLERY = Path(__file__).parents[2] / "circuits" / "memory"

@@ -7,8 +7,8 @@ import sinter
 import stim
 
 from flagkit import InputError, Rate, add_noise, protect, read_circuit, sample, sinter_decoders, sinter_tasks
+from flagkit._analysis._sampling._preparing import _request
 from flagkit._cli import main
-from flagkit._sampling._preparing import _request
 from tests.sampling.circuits import CAT, agree, steane_memory
 
 DETECTING = Path(__file__).parents[1] / "cases" / "verdicts" / "detect_422.stim"

@@ -69,7 +69,7 @@ flagkit.sample(circuit, 0.02, max_shots=10**12, seed=1, workers=1, csv={str(path
 
 @pytest.mark.filterwarnings("ignore:.*half a row")
 def test_a_row_cut_at_any_byte_is_counted_once_or_sampled_again(tmp_path):
-    from flagkit._sampling._running._store import open_log
+    from flagkit._analysis._sampling._running._store import open_log
 
     path = tmp_path / "s.csv"
     expected = run(path, 64).curves

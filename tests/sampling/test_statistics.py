@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import binomtest
 
 from flagkit import Rate, sample
-from flagkit._sampling._statistics._fit import fit_exponent
+from flagkit._analysis._sampling._statistics._fit import fit_exponent
 from tests.sampling.circuits import repetition
 
 

@@ -11,8 +11,8 @@ import sinter
 import stim
 
 from flagkit import InputError, sample
-from flagkit._sampling import _sample
-from flagkit._sampling._running import _collect, _pool
+from flagkit._analysis._sampling import _sample
+from flagkit._analysis._sampling._running import _collect, _pool
 from tests.sampling.circuits import FLAGGED_CAT, repetition
 
 OPTIONS = {"p": [0.01, 0.03], "max_shots": 400_000, "max_errors": 5000, "seed": 1, "predict": False}
@@ -40,7 +40,7 @@ def test_a_script_needs_no_main_guard_even_for_its_own_decoder_and_compiles_no_k
 import os, sys, flagkit
 assert not {{"matplotlib", "distributed", "tesseract_decoder", "sinter", "numba"}} & sys.modules.keys()
 import numpy as np, stim
-from flagkit._sampling._running import _collect
+from flagkit._analysis._sampling._running import _collect
 _collect._SOLO_SECONDS = 0
 parent = os.getpid()
 print("ran")

@@ -5,7 +5,7 @@ import itertools
 import operator
 import random
 
-from flagkit._search import Ball, Clusters, Table, can_fail
+from flagkit._faults._search import Ball, Clusters, Table, can_fail
 
 
 def total(effects, members):

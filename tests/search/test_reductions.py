@@ -8,13 +8,13 @@ import random
 import numpy as np
 import pytest
 
-from flagkit._search import Clock, InformationSets, Table, _smallest, lister, smallest_set
-from flagkit._search._jobs import Chunk, new_control
-from flagkit._search._large import _lookups, _model, _routes, _search, _symmetry
-from flagkit._search._large._collapse import collapse, collapses
-from flagkit._search._large._model import Model, all_sets, members_of
-from flagkit._search._large._routes import CollapsedJob, DirectJob, build_lifts
-from flagkit._search._large._symmetry import Verifier, find_symmetries, orbits_of
+from flagkit._faults._search import Clock, InformationSets, Table, _smallest, lister, smallest_set
+from flagkit._faults._search._jobs import Chunk, new_control
+from flagkit._faults._search._large import _lookups, _model, _routes, _search, _symmetry
+from flagkit._faults._search._large._collapse import collapse, collapses
+from flagkit._faults._search._large._model import Model, all_sets, members_of
+from flagkit._faults._search._large._routes import CollapsedJob, DirectJob, build_lifts
+from flagkit._faults._search._large._symmetry import Verifier, find_symmetries, orbits_of
 from tests.search.tables import cyclic_memory, fails, irreducible_sets, plain_distance, random_table, total
 
 

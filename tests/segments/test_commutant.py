@@ -6,9 +6,9 @@ import pytest
 import stim
 
 import decomp
-from flagkit._errors import InputError
-from flagkit._segments import commuting_paulis, commuting_windows, segment_commutant
-from flagkit._timeline import as_program
+from flagkit._base._errors import InputError
+from flagkit._circuit._segments import commuting_paulis, commuting_windows, segment_commutant
+from flagkit._circuit._timeline import as_program
 
 UNITARIES = ["H {0}", "S {0}", "X {0}", "SQRT_Y {0}", "C_XYZ {0}", "CX {0} {1}", "CZ {0} {1}", "ISWAP {0} {1}"]
 UNITARIES += ["SPP X{0}*Y{1}", "SPP_DAG !Z{0}*Z{1}"]

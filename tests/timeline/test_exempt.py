@@ -2,7 +2,7 @@ import pytest
 import stim
 
 import flagkit
-from flagkit._timeline import as_program, to_circuit
+from flagkit._circuit._timeline import as_program, to_circuit
 
 TAGS = ["noiseless", "__IMMUNE_TO_NOISE__", "encoder __IMMUNE_TO_NOISE__"]
 

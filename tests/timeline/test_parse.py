@@ -3,8 +3,8 @@ import random
 import pytest
 import stim
 
-from flagkit._errors import InputError
-from flagkit._timeline import Loop, as_program, circuit_text, parse_program, to_circuit, unroll
+from flagkit._base._errors import InputError
+from flagkit._circuit._timeline import Loop, as_program, circuit_text, parse_program, to_circuit, unroll
 
 ODDITIES = """\
 QUBIT_COORDS(1, 2.5) 40

@@ -5,9 +5,9 @@ import stim
 
 import flagkit
 from flagkit import InputError
-from flagkit._timeline import parse_program, to_circuit, whole_circuit
-from flagkit._timeline._parse import parse_line
-from flagkit._timeline._plain import plain_ops
+from flagkit._circuit._timeline import parse_program, to_circuit, whole_circuit
+from flagkit._circuit._timeline._parse import parse_line
+from flagkit._circuit._timeline._plain import plain_ops
 
 ARGUMENTS = ["", "(0.25)", "(2)", "(0.1, 0.2, 1e-3)", "()"]
 TARGETS = ["0", "3 1", "2 2", "0 1 0 2", "0 1 2", "007 8", "9999999 0", "rec[-1]", "rec[-2] rec[-2]", "rec[-0]"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flagkit._proof import pauli_text
+from flagkit._analysis._proof import pauli_text
 from flagkit._protocols._formats._json import bit_text
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._prove import Row

@@ -6,11 +6,11 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flagkit._proof import pauli_text
+from flagkit._analysis._proof import pauli_text
+from flagkit._circuit._timeline import circuit_text
 from flagkit._protocols._model._graph import END, Branch, Node
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim
-from flagkit._timeline import circuit_text
 
 FORMAT = "flagkit protocol"
 VERSION = 1

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._base._stim import instructions_of
+from flagkit._circuit._timeline import Kind, Op, op_text, unroll
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END
 from flagkit._protocols._model._scheme import Position, Scheme
-from flagkit._stim import instructions_of
-from flagkit._timeline import Kind, Op, op_text, unroll
 
 MAX_LINES = 500_000
 MAX_NESTING = 100

@@ -7,8 +7,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from flagkit._codes import load_code, read_pauli
-from flagkit._errors import InputError
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import load_code, read_pauli
+from flagkit._circuit._timeline import parse_program
 from flagkit._protocols._claims import faults_for
 from flagkit._protocols._formats._json import FORMAT, VERSION, Stored
 from flagkit._protocols._model._decoder import MAX_COST, Cause, Decoder, Flag
@@ -18,7 +19,6 @@ from flagkit._protocols._model._limits import MAX_STEPS, MAX_WORD_BITS
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._model._space import Space
 from flagkit._protocols._proving._walk import Claim
-from flagkit._timeline import parse_program
 
 
 def parse_document(text: str, name: str) -> Stored:

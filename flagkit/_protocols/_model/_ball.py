@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from flagkit._errors import InputError
-from flagkit._jit import Ints
+from flagkit._base._errors import InputError
+from flagkit._base._jit import Ints
 from flagkit._protocols._model._space import Space
 
 

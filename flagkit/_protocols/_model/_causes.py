@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flagkit._errors import InputError
-from flagkit._gf2 import bits
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import bits
 from flagkit._protocols._model._decoder import Cause, Decoder, Flag
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_WORD_BITS

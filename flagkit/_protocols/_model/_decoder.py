@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flagkit._jit import Ints, kernel
+from flagkit._base._jit import Ints, kernel
 from flagkit._protocols._model._limits import MAX_FAULTS
 from flagkit._protocols._model._space import Sector, Space
 

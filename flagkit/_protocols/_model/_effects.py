@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flagkit._errors import InputError
-from flagkit._faults import Boundary, Part, Tape, View, compile_tape
-from flagkit._jit import Ints
-from flagkit._timeline import NOISELESS_TAG, Op, Program, Timeline, unroll
+from flagkit._base._errors import InputError
+from flagkit._base._jit import Ints
+from flagkit._circuit._timeline import NOISELESS_TAG, Op, Program, Timeline, unroll
+from flagkit._faults._table import Boundary, Part, Tape, View, compile_tape
 
 _WORD = 64  # an effect is two words: the error, and the flipped results
 

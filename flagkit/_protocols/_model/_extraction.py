@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import stim
 
-from flagkit._codes import sparse_text
-from flagkit._errors import InputError
-from flagkit._gf2 import Span, bits, total, transpose
-from flagkit._pauli import (
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import Span, bits, total, transpose
+from flagkit._base._pauli import (
     STIM_LETTERS,
 )
+from flagkit._circuit._codes import sparse_text
+from flagkit._circuit._timeline import Kind, Op, Program, op_text, relabel, to_circuit, vet_size
 from flagkit._protocols._model._effects import Effects
 from flagkit._protocols._model._limits import MAX_WORD_BITS
 from flagkit._protocols._model._space import Space
-from flagkit._timeline import Kind, Op, Program, op_text, relabel, to_circuit, vet_size
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
 
 END = -1
 

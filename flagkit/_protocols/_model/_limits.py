@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from flagkit._errors import InputError
-from flagkit._limits import MAX_SEARCH_BYTES
+from flagkit._base._errors import InputError
+from flagkit._base._limits import MAX_SEARCH_BYTES
 
 MAX_FAULTS = 3  # that a protocol tolerates
 MAX_WORD_BITS = 62  # for an error's n + k bits, for the results of one circuit, and for all flags

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._jit import Floats, Ints
-from flagkit._noise import Noise, with_noise
+from flagkit._analysis._sampling import Locations
+from flagkit._base._jit import Floats, Ints
+from flagkit._circuit._timeline import NOISELESS_TAG, Op, Program, unroll
+from flagkit._device._noise import Noise, with_noise
 from flagkit._protocols._model._effects import watching
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._space import Space
-from flagkit._sampling import Locations
-from flagkit._timeline import NOISELESS_TAG, Op, Program, unroll
 
 
 class Places(NamedTuple):

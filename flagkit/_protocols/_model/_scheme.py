@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END, Graph, Node

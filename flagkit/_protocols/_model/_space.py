@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
-from flagkit._codes import Code, to_pauli, to_vector
-from flagkit._errors import InputError
-from flagkit._gf2 import Span, bits, total
-from flagkit._jit import Ints
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import Span, bits, total
+from flagkit._base._jit import Ints
+from flagkit._circuit._codes import Code, to_pauli, to_vector
 from flagkit._protocols._model._limits import MAX_TABLE_BITS, MAX_WORD_BITS, TooLarge
 
 _MAX_LISTED_GENERATORS = 12  # up to here, the lightest form of a Pauli is found among all its forms

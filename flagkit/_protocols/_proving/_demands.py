@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
 from flagkit._protocols._proving._walk import Claim, Condition
 
 _BLOCK = 2**20  # pairs of a correction and a run that are weighed at once

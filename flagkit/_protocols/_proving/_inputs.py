@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flagkit._gf2 import Span
-from flagkit._jit import Ints
+from flagkit._base._gf2 import Span
+from flagkit._base._jit import Ints
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._limits import TooLarge
 from flagkit._protocols._proving._runs import MAX_RUNS, Runs

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flagkit._faults._search import Clock, OutOfTime, reason_for, with_result
 from flagkit._protocols._model._limits import TooLarge
 from flagkit._protocols._model._scheme import History, Scheme
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim, Condition, endings
 from flagkit._protocols._proving._witness import path_of, refuted
-from flagkit._search import Clock, OutOfTime, reason_for, with_result
 
 _WITNESSES = 12  # failing histories that are searched for a clash of only two runs
 

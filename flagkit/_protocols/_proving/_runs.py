@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flagkit._jit import Ints, kernel, popcount
-from flagkit._limits import MAX_SEARCH_BYTES
+from flagkit._base._jit import Ints, kernel, popcount
+from flagkit._base._limits import MAX_SEARCH_BYTES
 from flagkit._protocols._model._graph import END, Graph
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Circuits

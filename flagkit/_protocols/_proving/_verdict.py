@@ -8,8 +8,8 @@ from typing import Any
 
 import stim
 
-from flagkit._display import report_html
-from flagkit._proof import counted, pauli_text
+from flagkit._analysis._proof import counted, pauli_text
+from flagkit._base._display import report_html
 from flagkit._protocols._model._scheme import History
 
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._errors import InputError
-from flagkit._jit import Ints
+from flagkit._base._errors import InputError
+from flagkit._base._jit import Ints
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._ball import Ball
 from flagkit._protocols._model._graph import END
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
@@ -19,7 +20,6 @@ from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._model._space import Space
 from flagkit._protocols._proving._inputs import NONE_SEEN, Unseen
 from flagkit._protocols._proving._runs import MAX_RUNS, Round, Runs, run_circuits, start, take_branches
-from flagkit._search import Clock
 
 
 class Condition(enum.Enum):

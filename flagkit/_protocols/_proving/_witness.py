@@ -6,7 +6,9 @@ import dataclasses
 
 import numpy as np
 
-from flagkit._proof import pauli_string
+from flagkit._analysis._proof import pauli_string
+from flagkit._circuit._timeline import op_text
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._scheme import Position, Scheme
@@ -14,8 +16,6 @@ from flagkit._protocols._proving._demands import Demands
 from flagkit._protocols._proving._runs import EFFECTS, NO_FAULT, RUN, Runs
 from flagkit._protocols._proving._verdict import ProtocolVerdict, Run, RunFault
 from flagkit._protocols._proving._walk import Claim, Condition, endings
-from flagkit._search import Clock
-from flagkit._timeline import op_text
 
 
 def faults_of(run: np.void) -> list[tuple[int, int]]:

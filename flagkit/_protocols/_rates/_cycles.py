@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._jit import Floats, Ints, kernel, popcount
+from flagkit._base._jit import Floats, Ints, kernel, popcount
 from flagkit._protocols._model._decoder import Tables, decode
 from flagkit._protocols._model._graph import END, Graph
 from flagkit._protocols._model._noisy import Places

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flagkit._noise import Noisy
+from flagkit._analysis._sampling import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
+from flagkit._circuit._timeline import circuit_text
+from flagkit._device._noise import Noisy
 from flagkit._protocols._model._decoder import Decoder, Tables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._rates._cycles import Cycles
-from flagkit._sampling import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
-from flagkit._timeline import circuit_text
 
 FORMAT = 1  # of the metadata in the CSV file
 DECODER = "table"

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from flagkit._files import PathName
-from flagkit._sampling import Curve, Point, Rate, Samples, Table, notes, save_figure, tables
+from flagkit._analysis._sampling import Curve, Point, Rate, Samples, Table, notes, save_figure, tables
+from flagkit._circuit._files import PathName
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from flagkit._noise import Noisy
+from flagkit._analysis._sampling import Collector, Rate, Task, Z, total
+from flagkit._device._noise import Noisy
 from flagkit._protocols._rates._jobs import Subject
-from flagkit._sampling import Collector, Rate, Task, Z, total
 
 _TAIL = 1e-4  # numbers of faults are sampled until the rest has this share of the likeliest one that can fail
 _FIRST_SHOTS = 4096

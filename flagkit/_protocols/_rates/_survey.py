@@ -7,12 +7,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flagkit._noise import Noisy
+from flagkit._analysis._sampling import Collector, Exponent, Rate, Task, fit_exponent, is_precise
+from flagkit._device._noise import Noisy
 from flagkit._protocols._rates._jobs import DECODER, Subject
 from flagkit._protocols._rates._results import ProtocolCurve, ProtocolPoint
 from flagkit._protocols._rates._series import ByFaults, Plain
 from flagkit._protocols._rates._threshold import pseudo_threshold
-from flagkit._sampling import Collector, Exponent, Rate, Task, fit_exponent, is_precise
 
 _COST_SHOTS = 2**16  # for the mean costs, which then have three digits
 _THRESHOLD_SHOTS = (2**17, 2**20)  # the least and the most for each of its two strengths

@@ -6,8 +6,8 @@ import dataclasses
 import math
 from collections.abc import Callable
 
-from flagkit._noise import NoiseModel
-from flagkit._sampling import Rate
+from flagkit._analysis._sampling import Rate
+from flagkit._device._noise import NoiseModel
 
 # Strengths come from a fixed grid, so that a run resumes. Neighbours are near enough for a straight line between them.
 _PER_DECADE = 10

@@ -9,8 +9,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from flagkit._gf2 import Span, transpose
-from flagkit._proof import counted
+from flagkit._analysis._proof import counted
+from flagkit._base._gf2 import Span, transpose
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._graph import Node
 from flagkit._protocols._model._scheme import History, Scheme
@@ -18,7 +19,6 @@ from flagkit._protocols._proving._demands import Demands
 from flagkit._protocols._proving._walk import Claim, Condition, endings
 from flagkit._protocols._rules._library import Library
 from flagkit._protocols._rules._unfold import Rule, unfold
-from flagkit._search import Clock
 
 
 def from_rule(rule: Rule, claim: Claim) -> tuple[Scheme, list[str]]:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import stim
 
+from flagkit._circuit._timeline import Program, as_program
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._space import Space
-from flagkit._timeline import Program, as_program
 
 
 class Library:

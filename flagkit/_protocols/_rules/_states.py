@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import stim
 
-from flagkit._errors import InputError
-from flagkit._gf2 import Span, bits, total
-from flagkit._noise import choose_noise
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import Span, bits, total
+from flagkit._device._noise import choose_noise
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._causes import fitted_decoder
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._extraction import Extraction
@@ -23,7 +24,6 @@ from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim, Condition, endings
 from flagkit._protocols._rules._derive import dual_syndromes
 from flagkit._protocols._rules._library import Library
-from flagkit._search import Clock
 
 Move = tuple[stim.Circuit, Hashable]
 StateRule = Callable[[Any, tuple[int, ...]], "Move | None"]

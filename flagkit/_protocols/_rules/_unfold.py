@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
-from flagkit._errors import InputError
-from flagkit._proof import counted
+from flagkit._analysis._proof import counted
+from flagkit._base._errors import InputError
 from flagkit._protocols._model._ball import Ball
 from flagkit._protocols._model._graph import END, Branch, Graph, Node
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_NODES, MAX_STEPS, TooLarge

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flagkit._noise import Noise
+from flagkit._circuit._timeline import parse_program
+from flagkit._device._noise import Noise
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._causes import fitted_decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._noisy import Places
@@ -16,8 +18,6 @@ from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._grow import PlanCircuits, grow
 from flagkit._protocols._search._plan import Check
 from flagkit._protocols._search._policies import Cyclic, Exact
-from flagkit._search import Clock
-from flagkit._timeline import parse_program
 
 
 class Assembler:

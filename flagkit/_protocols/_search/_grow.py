@@ -9,7 +9,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
+from flagkit._faults._search import Clock
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END, Branch, Graph, Node, minimised
@@ -17,7 +18,6 @@ from flagkit._protocols._model._limits import MAX_NODES, TooLarge
 from flagkit._protocols._model._scheme import Circuits, with_flags
 from flagkit._protocols._proving._runs import Round, Runs, run_circuits, start, take_branches
 from flagkit._protocols._proving._walk import Claim, Condition
-from flagkit._search import Clock
 
 STOP = -1
 SKIP = -2

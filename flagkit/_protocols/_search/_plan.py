@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import stim
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
 from flagkit._protocols._model._causes import decodes_apart
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._templates import Template, quick_templates, template

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flagkit._jit import Ints
+from flagkit._base._jit import Ints
 from flagkit._protocols._model._graph import Graph
 from flagkit._protocols._proving._runs import Runs
 from flagkit._protocols._proving._walk import Condition

@@ -10,8 +10,8 @@ import random
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from flagkit._noise import gate_steps
-from flagkit._timeline import FLAG_TAG, Kind, Op
+from flagkit._circuit._timeline import FLAG_TAG, Kind, Op
+from flagkit._device._noise import gate_steps
 
 _TRIES_PER_GATE = 40
 _NEVER = 10**9  # the steps of moves that are no circuit

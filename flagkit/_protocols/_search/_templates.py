@@ -9,16 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 import stim
 
-from flagkit._build import bare_measurement, build_measurement
-from flagkit._design import Tap, insert_flag
-from flagkit._jit import Ints
-from flagkit._pauli import (
+from flagkit._analysis._proof import check
+from flagkit._base._jit import Ints
+from flagkit._base._pauli import (
     STIM_LETTERS,
 )
-from flagkit._proof import check
+from flagkit._circuit._timeline import FLAG_TAG, Kind, Op, Program, as_program, op_text, to_circuit
 from flagkit._protocols._model._effects import Effects
 from flagkit._protocols._search._sharing import shortened
-from flagkit._timeline import FLAG_TAG, Kind, Op, Program, as_program, op_text, to_circuit
+from flagkit._synthesis._build import bare_measurement, build_measurement
+from flagkit._synthesis._design import Tap, insert_flag
 
 MAX_WEIGHT = 31  # so that a Pauli on a check's qubits is one word
 _DESIGN_EFFORT = 0.3

@@ -1,0 +1,1 @@
+"""How good is this circuit? Proofs, estimates and sampled rates."""

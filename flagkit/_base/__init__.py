@@ -1,0 +1,1 @@
+"""Bits, Paulis, errors, limits, progress, stopping and compiling."""

@@ -1,5 +1,0 @@
-"""Preparations of stabilizer states."""
-
-from flagkit._build._states._prepare import bare_state, build_state
-
-__all__ = ["bare_state", "build_state"]

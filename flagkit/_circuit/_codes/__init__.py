@@ -1,0 +1,19 @@
+"""Stabilizer codes: named ones, and those in files, Pauli strings, check matrices and qLDPC's objects."""
+
+from flagkit._circuit._codes._code import MAX_DENSE_QUBITS, Code, find_distance
+from flagkit._circuit._codes._load import CodeLike, load_code
+from flagkit._circuit._codes._named import NAMED_CODES
+from flagkit._circuit._codes._paulis import read_pauli, sparse_text, to_pauli, to_vector
+
+__all__ = [
+    "MAX_DENSE_QUBITS",
+    "NAMED_CODES",
+    "Code",
+    "CodeLike",
+    "find_distance",
+    "load_code",
+    "read_pauli",
+    "sparse_text",
+    "to_pauli",
+    "to_vector",
+]

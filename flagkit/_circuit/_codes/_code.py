@@ -1,0 +1,178 @@
+"""The Code type, and the one way to make one: from generators that are checked against each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import stim
+
+from flagkit._base._display import report_html
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import Span, bits, dependencies
+from flagkit._base._limits import MAX_QUBITS
+from flagkit._circuit._codes._algebra import anticommuting_pair, logical_pairs, syndromes
+from flagkit._circuit._codes._paulis import sparse_text, to_pauli, to_vector
+from flagkit._circuit._files import excerpt
+
+if TYPE_CHECKING:
+    from flagkit._faults._search import Clock
+
+Coords = tuple[tuple[float, ...], ...]
+MAX_GENERATORS = 2 * MAX_QUBITS
+MAX_DENSE_QUBITS = 40  # longer Paulis are shown sparsely
+_MAX_CITED = 8
+_MAX_DISPLAYED = 24
+
+
+@dataclass(frozen=True, repr=False)
+class Code:
+    """A stabilizer code on qubits 0 to n - 1, as `load_code` returns it. With k = 0 it is a state.
+
+    Attributes:
+        stabilizers: n - k independent signed generators. For a CSS code each is pure X or pure Z.
+        checks: The generators to measure, as they were given. They may be redundant.
+        logical_xs: k logical operators. For a CSS code they are pure X.
+        logical_zs: Their conjugates, which are pure Z for every code.
+        is_css: Whether the group has generators that are all pure X or pure Z.
+        coords: A position for each qubit, or None.
+
+    Example:
+        >>> import flagkit
+        >>> code = flagkit.load_code("five-qubit")
+        >>> code
+        <Code five-qubit: n=5, k=1, not CSS, 4 checks>
+        >>> code.distance, str(code.stabilizers[0]), str(code.logical_zs[0])
+        (3, '+XZZX_', '+ZZZZZ')
+    """
+
+    name: str = field(compare=False)
+    n: int
+    k: int
+    stabilizers: tuple[stim.PauliString, ...] = field(hash=False)
+    checks: tuple[stim.PauliString, ...] = field(hash=False)
+    logical_xs: tuple[stim.PauliString, ...] = field(hash=False)
+    logical_zs: tuple[stim.PauliString, ...] = field(hash=False)
+    is_css: bool
+    coords: Coords | None = field(default=None, compare=False)
+
+    @property
+    def distance(self) -> int | None:
+        """The least weight of a logical operator, or None for a state. It is exact, and searched for on first use."""
+        return find_distance(self)
+
+    def __repr__(self) -> str:
+        kind = "CSS" if self.is_css else "not CSS"
+        return f"<Code {self.name}: n={self.n}, k={self.k}, {kind}, {len(self.checks)} checks>"
+
+    def _repr_html_(self) -> str:
+        lines = [repr(self)[1:-1]]
+        for title, paulis in (("checks", self.checks), ("logical X", self.logical_xs), ("logical Z", self.logical_zs)):
+            if paulis:
+                lines.append(f"{title}:")
+            for pauli in paulis[:_MAX_DISPLAYED]:
+                lines.append(f"  {pauli if self.n <= MAX_DENSE_QUBITS else sparse_text(pauli)}")
+            if len(paulis) > _MAX_DISPLAYED:
+                lines.append(f"  and {len(paulis) - _MAX_DISPLAYED} more")
+        return report_html("\n".join(lines))
+
+
+def find_distance(code: Code, clock: Clock | None = None) -> int | None:
+    """The code's distance, which it then remembers. Raises OutOfTime at the clock's deadline."""
+    if code.k and "_distance" not in vars(code):
+        from flagkit._faults._search import smallest_set
+
+        n = code.n
+        checks = [to_vector(p) for p in code.checks]
+        lit = syndromes(checks, n)
+        flipped = syndromes([to_vector(p) for p in (*code.logical_xs, *code.logical_zs)], n)
+        effects = list(zip(lit, flipped, strict=True))
+        xs = effects[:n]
+        zs = effects[n:]
+        ys = [(x[0] ^ z[0], x[1] ^ z[1]) for x, z in zip(xs, zs, strict=True)]
+        parts = [xs, zs] if code.is_css else [xs + ys + zs]
+        vars(code)["_distance"] = min(len(smallest_set(part, clock) or ()) for part in parts)
+    distance: int | None = vars(code).get("_distance")
+    return distance
+
+
+def make_code(
+    name: str,
+    generators: Sequence[stim.PauliString],
+    places: Sequence[str] | None = None,
+    *,
+    coords: Coords | None = None,
+    distance: int | None = None,
+) -> Code:
+    """The code of Hermitian generators of one length. `places` names each in messages, such as "line 3"."""
+    n = len(generators[0])
+    check_size(name, len(generators), n)
+    vectors = [to_vector(p) for p in generators]
+
+    def cite(i: int) -> str:
+        text = str(generators[i]) if n <= MAX_DENSE_QUBITS else sparse_text(generators[i])
+        return f"{excerpt(text)} ({places[i] if places else f'generator {i + 1}'})"
+
+    if pair := anticommuting_pair(vectors, n):
+        raise InputError(
+            f"{name}: {cite(pair[0])} and {cite(pair[1])} anticommute, but stabilizers must commute. "
+            "Correct them, and leave out logical and gauge operators."
+        )
+    span = Span()
+    independent = []
+    for index, vector in enumerate(vectors):
+        rest, used = span.add(vector, 1 << index)
+        if rest:
+            independent.append(index)
+        elif _product(generators, used).sign != 1:
+            cited = [cite(i) for i in bits(used)]
+            if len(cited) > _MAX_CITED:
+                cited[_MAX_CITED - 1 : -1] = [f"{len(cited) - _MAX_CITED} more"]
+            shown = ", ".join(cited)
+            raise InputError(
+                f"{name}: the generators contradict each other, since the product of {shown} is minus the identity. "
+                "Change a sign, or remove one of them."
+            )
+    stabilizers = [generators[i] for i in independent]
+    rows = [vectors[i] for i in independent]
+    pure = _pure_generators(stabilizers, rows, n)
+    xs, zs = logical_pairs(rows, vectors, n)
+    code = Code(
+        name=name,
+        n=n,
+        k=n - len(rows),
+        stabilizers=tuple(p.copy() for p in (stabilizers if pure is None else pure)),
+        checks=tuple(p for p in generators if p.weight),
+        logical_xs=tuple(to_pauli(x, n) for x in xs),
+        logical_zs=tuple(to_pauli(z, n) for z in zs),
+        is_css=pure is not None,
+        coords=coords,
+    )
+    if distance is not None:
+        vars(code)["_distance"] = distance
+    return code
+
+
+def check_size(name: str, generators: int, n: int) -> None:
+    if n == 0:
+        raise InputError(f"{name} acts on no qubits. Give at least one generator, such as ZZ.")
+    if n > MAX_QUBITS:
+        raise InputError(f"{name} has {n:,} qubits, past the limit of {MAX_QUBITS:,}. Use a smaller code.")
+    if generators > MAX_GENERATORS:
+        raise InputError(f"{name} has more than the limit of {MAX_GENERATORS:,} generators. Remove redundant ones.")
+
+
+def _product(paulis: Sequence[stim.PauliString], mask: int) -> stim.PauliString:
+    return math.prod((paulis[i] for i in bits(mask)), start=stim.PauliString(len(paulis[0])))
+
+
+def _pure_generators(paulis: list[stim.PauliString], rows: list[int], n: int) -> list[stim.PauliString] | None:
+    """Generators of the same group that are each pure X or pure Z, or None when it has none."""
+    xs = [row & ((1 << n) - 1) for row in rows]
+    zs = [row >> n for row in rows]
+    if not any(x and z for x, z in zip(xs, zs, strict=True)):
+        return paulis
+    masks = dependencies(zs) + dependencies(xs)
+    return [_product(paulis, mask) for mask in masks] if len(masks) == len(rows) else None

@@ -1,0 +1,108 @@
+"""What a reader found, before it is a code. Two files may each hold half of one."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from dataclasses import dataclass, replace
+
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes._code import Code
+from flagkit._circuit._codes._generators import Entry, code_of_entries
+from flagkit._circuit._codes._matrices import Matrix, Role, checks_of, code_of_checks
+from flagkit._circuit._codes._unlabelled import Unlabelled, code_of_unlabelled
+from flagkit._circuit._files import note
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The generators in one file or object.
+
+    Attributes:
+        content: Pauli strings, matrices by their role, or one matrix without a role.
+        n: The number of qubits, if it is stated. The code must agree, and so it must with `k`.
+        transposed: The other way to read a format on whose rows and columns programs disagree.
+    """
+
+    name: str
+    content: list[Entry] | dict[Role, Matrix] | Unlabelled
+    n: int | None = None
+    k: int | None = None
+    transposed: Listing | None = None
+
+
+def code_of_listing(listing: Listing) -> Code:
+    try:
+        code = _code(listing)
+    except InputError:
+        if listing.transposed is not None:
+            with contextlib.suppress(InputError):
+                code = _code(listing.transposed)
+                note(f"{listing.name}: rows and columns are exchanged, since only then do they make a code.")
+                return code
+        raise
+    for letter, stated, found in (("n", listing.n, code.n), ("k", listing.k, code.k)):
+        if stated not in (None, found):
+            raise InputError(
+                f"{listing.name} states {letter} = {stated}, but its generators give {letter} = {found}. "
+                "Look for a missing or damaged generator. Subsystem codes need their gauge fixed first."
+            )
+    return code
+
+
+def _code(listing: Listing) -> Code:
+    if isinstance(listing.content, Unlabelled):
+        return code_of_unlabelled(listing.name, listing.content, listing.n)
+    if isinstance(listing.content, dict):
+        return code_of_checks(listing.name, checks_of(listing.name, listing.content))
+    return code_of_entries(listing.name, listing.content)
+
+
+def join_listings(first: Listing, second: Listing) -> Listing:
+    """Hx and Hz from a file each. They come in that order, unless the files or their names say otherwise."""
+    if _is_hz_first(first, second):
+        note(f"{first.name} is taken for Hz and {second.name} for Hx, as their names or headings say.")
+        return css_listing(second, first)
+    return css_listing(first, second)
+
+
+def css_listing(hx: Listing, hz: Listing) -> Listing:
+    """One listing of the X checks in one file and the Z checks in another."""
+    name = f"{hx.name},{hz.name}"
+    if isinstance(hx.content, list) and isinstance(hz.content, list):
+        entries = [Entry(f"{place} of {hx.name}", item) for place, item in hx.content]
+        entries += [Entry(f"{place} of {hz.name}", item) for place, item in hz.content]
+        return Listing(name, entries)
+    listing = Listing(name, {Role.X: _only_matrix(hx, Role.X), Role.Z: _only_matrix(hz, Role.Z)})
+    if hx.transposed or hz.transposed:
+        exchanged = [replace(half.transposed or half, transposed=None) for half in (hx, hz)]
+        return replace(listing, transposed=css_listing(*exchanged))
+    return listing
+
+
+def _is_hz_first(first: Listing, second: Listing) -> bool:
+    if _stated_role(first) or _stated_role(second):
+        return _stated_role(first) in (Role.Z, None) and _stated_role(second) in (Role.X, None)
+    names = [os.path.splitext(os.path.basename(half.name))[0].lower() for half in (first, second)]
+    differences = {pair for pair in zip(*names, strict=False) if pair[0] != pair[1]}
+    return differences == {("z", "x")}
+
+
+def _stated_role(listing: Listing) -> Role | None:
+    if isinstance(listing.content, Unlabelled):
+        return listing.content.hint
+    return next(iter(listing.content), None) if isinstance(listing.content, dict) else None
+
+
+def _only_matrix(listing: Listing, role: Role) -> Matrix:
+    content = listing.content
+    if isinstance(content, Unlabelled):
+        matrix = content.matrix
+    elif isinstance(content, dict) and content.keys() in ({role}, {Role.BOTH}):
+        (matrix,) = content.values()
+    else:
+        raise InputError(
+            f"{listing.name} should hold H{role.name.lower()} and nothing else. "
+            "Give one file with the whole code, or two with a matrix each."
+        )
+    return matrix._replace(places=[f"{place} of {listing.name}" for place in matrix.places])

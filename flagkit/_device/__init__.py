@@ -1,0 +1,1 @@
+"""When does each operation run, and how does it fail?"""

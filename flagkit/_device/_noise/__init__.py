@@ -1,0 +1,30 @@
+"""Time and noise: the one schedule that gives each operation a step, and the one model that turns steps into faults."""
+
+from flagkit._device._noise._adding import add_noise, with_idling, with_noise
+from flagkit._device._noise._channels import Idling, Noise
+from flagkit._device._noise._choice import Noisy, choose_noise
+from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model
+from flagkit._device._noise._reading import read_noise, without_idling
+from flagkit._device._noise._schedule import Layer, count_steps, gate_steps, is_slow, schedule, takes_time
+
+__all__ = [
+    "MODELS",
+    "Idling",
+    "Layer",
+    "Noise",
+    "NoiseLike",
+    "NoiseModel",
+    "Noisy",
+    "add_noise",
+    "choose_noise",
+    "count_steps",
+    "gate_steps",
+    "is_slow",
+    "parse_model",
+    "read_noise",
+    "schedule",
+    "takes_time",
+    "with_idling",
+    "with_noise",
+    "without_idling",
+]

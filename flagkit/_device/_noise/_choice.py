@@ -1,0 +1,63 @@
+"""Which noise a job runs under: a model that the user names, or the circuit's own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flagkit._base._errors import InputError
+from flagkit._circuit._timeline import Op, Program
+from flagkit._device._noise._adding import with_noise
+from flagkit._device._noise._channels import Noise
+from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model
+
+DEFAULT_MODEL = MODELS["uniform"]
+OWN = "own"
+
+
+@dataclass(frozen=True)
+class Noisy:
+    """A model at a strength. Without a model, circuits keep their own noise."""
+
+    model: NoiseModel | None = None
+    p: float | None = None
+    replace: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.model.name if self.model else OWN
+
+    @property
+    def noise(self) -> Noise:
+        assert self.model is not None
+        return Noise.of(self.model.at(self.p))
+
+    def __str__(self) -> str:
+        if self.model is None:
+            return "the circuit's own noise"
+        return self.name if self.p is None else f"{self.name} at p = {self.p:g}"
+
+    def apply(self, program: Program, *, first_clock: bool = False, classes: dict[Op, str] | None = None) -> Program:
+        """The program with its noise. Refuses one in which nothing can fail."""
+        name = program.name or "the circuit"
+        if self.model is None:
+            if not program.has_noise:
+                raise InputError(
+                    f"{name} has no noise, so nothing can fail. Give a noise strength p (--p), such as 0.001."
+                )
+            return program
+        noisy = with_noise(program, self.noise, replace=self.replace, first_clock=first_clock, classes=classes)
+        if not noisy.has_noise:
+            raise InputError(
+                f"the noise model {self.name} puts no noise into {name}, which has no operation of its classes that is "
+                "not tagged [noiseless]. Choose another model (--noise)."
+            )
+        return noisy
+
+
+def choose_noise(noise: NoiseLike | None, p: float | None, replace: bool = False) -> Noisy:
+    """Reads the options `noise`, `p` and `replace_noise`, which mean the same in every command."""
+    if noise is None and p is None and not replace:
+        return Noisy()
+    model = DEFAULT_MODEL if noise is None else parse_model(noise)
+    model.at(p)  # refuses a bad strength before any work is done
+    return Noisy(model, None if p is None else float(p), replace)

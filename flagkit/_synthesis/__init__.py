@@ -1,0 +1,1 @@
+"""Which circuit is best? Flags for a circuit, and circuits for a code."""

@@ -1,0 +1,62 @@
+"""From a code to a proved memory in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flagkit._base._errors import InputError
+from flagkit._circuit._codes import CodeLike, load_code
+from flagkit._device._noise import NoiseLike, choose_noise
+from flagkit._faults._search import Clock
+from flagkit._synthesis._build._distance import goal_distance
+from flagkit._synthesis._build._memories._bare import vet_memory
+from flagkit._synthesis._build._memories._experiment import (
+    is_read_out,
+)
+from flagkit._synthesis._build._memories._request import Request
+from flagkit._synthesis._design import Protection, choose_objective, vet_effort
+
+
+def build_memory(
+    code: CodeLike,
+    *,
+    distance: int | None = None,
+    rounds: int | None = None,
+    basis: str = "Z",
+    one_basis: bool = False,
+    noise: NoiseLike | None = None,
+    p: float | None = None,
+    minimise: str | None = None,
+    max_qubits: int | None = None,
+    effort: str | float = "default",
+    seed: int = 0,
+    timeout: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Protection:
+    """A memory experiment whose round is proved for both bases. `basis` sets only its start, its end and its detectors.
+
+    Under noise, the gate order, the layers and the flags are searched together for the lowest error rate. Otherwise it
+    has the gates of `bare_memory`, with flags only where no gate order makes the hooks harmless. `distance` defaults
+    to the code's, and `rounds` to the distance. The other options are those of `protect`.
+
+    Args:
+        one_basis: For a CSS code, protect only `basis`. That takes fewer flags, and may harm the other basis.
+
+    Example:
+        >>> import flagkit
+        >>> result = flagkit.build_memory("surface:3")
+        >>> result.proof.holds, result.proof.distance, result.flags
+        (True, 3, ())
+    """
+    amount = vet_effort(effort)
+    loaded = load_code(code)
+    clock = Clock(timeout, progress)
+    noisy = choose_noise(noise, p) if noise is not None or p is not None else None
+    minimise = choose_objective(minimise, noisy)
+    distance = goal_distance(loaded, distance, clock) if loaded.k else distance or 1
+    rounds = distance if rounds is None else rounds
+    vet_memory(loaded, rounds, basis)
+    if one_basis and not is_read_out(loaded):
+        raise InputError(f"{loaded.name} has checks that mix X and Z, so it has no one basis. Drop --one-basis.")
+    request = Request(loaded, distance, rounds, basis.upper(), one_basis, noisy, minimise, max_qubits, int(seed))
+    return request.build(amount, clock)

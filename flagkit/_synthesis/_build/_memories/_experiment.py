@@ -1,0 +1,165 @@
+"""Repeats a round into a memory experiment, with its detectors, observables and coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import stim
+
+from flagkit._circuit._codes import Code, sparse_text
+from flagkit._circuit._timeline import FLAG_TAG, NOISELESS_TAG
+from flagkit._synthesis._build._measure import Probe
+from flagkit._synthesis._build._memories._hooks import is_pure
+from flagkit._synthesis._build._memories._round import Gate, Round
+
+Place = tuple[float, ...]
+_LINKS = {"XX": "CZ", "XZ": "CX", "ZZ": "XCX"}  # by the bases of the two ancillas
+
+
+class Body(NamedTuple):
+    """A round as lines of Stim, from its resets to its measurements and its flags' detectors.
+
+    Attributes:
+        results: For each check, its result, counted back from the end of the round as in `rec[-1]`.
+        coordinates: The lines that place the flags.
+    """
+
+    lines: Sequence[str]
+    results: Sequence[int]
+    num_results: int
+    coordinates: Sequence[str] = ()
+
+
+def probes_of(code: Code) -> list[Probe]:
+    return [Probe.of(check, code.n + i) for i, check in enumerate(code.checks)]
+
+
+def own_layers(round: Round) -> list[list[Gate]]:
+    """The layers without the flags' gates. Some may be empty."""
+    return [[gate for gate in layer if gate.ancilla < round.first_flag] for layer in round.layers]
+
+
+def gate_lines(round: Round) -> list[str]:
+    """Each layer with its TICK, without the flags. A check of only Z has its ancilla in the Z basis."""
+    probes = {probe.qubit: probe for probe in probes_of(round.code)}
+
+    def line(gate: Gate) -> str:
+        if not round.is_link(gate):
+            return probes[gate.ancilla].gate(gate.target)
+        first, second = sorted((probes[gate.ancilla], probes[gate.target]), key=lambda probe: probe.basis)
+        return f"{_LINKS[first.basis + second.basis]}[{FLAG_TAG}] {first.qubit} {second.qubit}"
+
+    return [text for layer in own_layers(round) if layer for text in (*sorted(map(line, layer)), "TICK")]
+
+
+def body_of(round: Round) -> Body:
+    """Without its flags, which the designer writes."""
+    writer = Writer(round.code)
+    resets = [f"R{probe.basis} {probe.qubit}" for probe in writer.probes]
+    measurements = [f"M{probe.basis} {probe.qubit}" for probe in writer.probes]
+    return writer.in_order([*resets, "TICK", *gate_lines(round), *measurements])
+
+
+def is_read_out(code: Code) -> bool:
+    """Whether measuring each data qubit in one basis reads that basis's checks."""
+    return all(map(is_pure, code.checks))
+
+
+class Writer:
+    """The lines that all memories of a code are made of."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+        self.probes = sorted(probes_of(code), key=lambda probe: probe.basis)
+        self.places = places_of(code)
+        self.coordinates = [f"QUBIT_COORDS{_arguments(at)} {q}" for q, at in sorted(self.places.items()) if code.coords]
+        self.shift = "SHIFT_COORDS" + _arguments([0] * len(next(iter(self.places.values()))) + [1])
+        self.data = " ".join(map(str, range(code.n)))
+        self.ideal = f"MPP[{NOISELESS_TAG}] " + " ".join(sparse_text(p.pauli).lstrip("-") for p in self.probes)
+
+    def detector(self, probe: Probe, offsets: Iterable[int]) -> str:
+        return f"DETECTOR{_arguments((*self.places[probe.qubit], 0))} {_records(offsets)}"
+
+    def first_detectors(self, body: Body, basis: str) -> list[str]:
+        known = (probe for probe in self.probes if probe.basis == basis)
+        return [self.shift, *(self.detector(probe, [self._result(body, probe)]) for probe in known)]
+
+    def comparisons(self, body: Body, previous: Body) -> list[str]:
+        pairs = ((self._result(body, p), self._result(previous, p) - body.num_results) for p in self.probes)
+        return [self.shift, *map(self.detector, self.probes, pairs)]
+
+    def readout(self, body: Body, basis: str) -> list[str]:
+        n = self.code.n
+        lines = [f"M{basis} {self.data}", self.shift]
+        for probe in (probe for probe in self.probes if probe.basis == basis):
+            reads = (*probe.pauli.pauli_indices(), self._result(body, probe))
+            lines.append(self.detector(probe, [read - n for read in reads]))
+        for i, logical in enumerate(self.code.logical_xs if basis == "X" else self.code.logical_zs):
+            lines.append(f"OBSERVABLE_INCLUDE({i}) {_records(q - n for q in logical.pauli_indices())}")
+        return lines
+
+    def all_observables(self, basis: str) -> list[str]:
+        code = self.code
+        logicals = code.logical_xs + code.logical_zs if basis == "X" else code.logical_zs + code.logical_xs
+        return [f"OBSERVABLE_INCLUDE({i}) {sparse_text(p).replace('*', ' ')}" for i, p in enumerate(logicals)]
+
+    def in_order(self, lines: Sequence[str]) -> Body:
+        """A round whose only results are those of the checks, basis by basis."""
+        position = {probe.qubit: k - len(self.probes) for k, probe in enumerate(self.probes)}
+        return Body(lines, [position[q] for q in sorted(position)], len(position))
+
+    def _result(self, body: Body, probe: Probe) -> int:
+        return body.results[probe.qubit - self.code.n]
+
+
+def memory(code: Code, body: Body, rounds: int, basis: str) -> stim.Circuit:
+    """The data are reset in the first round's first step, and read in the last round's last, where that is possible."""
+    if not is_read_out(code):
+        return between_perfect_rounds(code, body, rounds, basis)
+    writer = Writer(code)
+    lines = [*writer.coordinates, *body.coordinates, f"R{basis} {writer.data}"]
+    lines += [*body.lines, *writer.first_detectors(body, basis)]
+    lines += repeated(["TICK", *body.lines, *writer.comparisons(body, body)], rounds - 1)
+    return stim.Circuit("\n".join([*lines, *writer.readout(body, basis)]))
+
+
+def between_perfect_rounds(code: Code, body: Body, rounds: int, basis: str, *, both: bool = True) -> stim.Circuit:
+    """The observables are the logical operators of `basis`, and with `both` then their conjugates."""
+    writer = Writer(code)
+    ideal = writer.in_order([writer.ideal])
+    observables = writer.all_observables(basis)[: 2 * code.k if both else code.k]
+    first, later = (["TICK", *body.lines, *writer.comparisons(body, previous)] for previous in (ideal, body))
+    lines = [*writer.coordinates, *body.coordinates, writer.ideal, *observables]
+    lines += repeated(later, rounds) if first == later else [*first, *repeated(later, rounds - 1)]
+    lines += ["TICK", writer.ideal, *writer.comparisons(ideal, body), *observables]
+    return stim.Circuit("\n".join(lines))
+
+
+def repeated(lines: list[str], count: int) -> list[str]:
+    return [f"REPEAT {count} {{", *lines, "}"] if count > 1 else lines * count
+
+
+def places_of(code: Code) -> dict[int, Place]:
+    """Each ancilla at the centre of its check, or beside it if that is taken. Without coordinates, a check's index."""
+    probes = sorted(probes_of(code), key=lambda probe: probe.basis)
+    if code.coords is None:
+        return {probe.qubit: (probe.qubit - code.n,) for probe in probes}
+    places = dict(enumerate(code.coords))
+    taken = set(code.coords)
+    for probe in probes:
+        points = [code.coords[q] for q in probe.pauli.pauli_indices()]
+        place = tuple(round(2 * sum(axis) / len(points)) / 2 for axis in zip(*points, strict=True))
+        while place in taken:
+            place = (place[0] + 0.5, *place[1:])
+        taken.add(place)
+        places[probe.qubit] = place
+    return places
+
+
+def _arguments(values: Iterable[float]) -> str:
+    return f"({', '.join(map(str, values))})"
+
+
+def _records(offsets: Iterable[int]) -> str:
+    return " ".join(f"rec[{offset}]" for offset in offsets)

@@ -1,0 +1,165 @@
+"""A quick estimate of the error rate of a round, with the X and the Z errors of a CSS code judged apart."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from flagkit._analysis._estimate import MAX_PAIRED, least_failing, lesser_halves, pair_rate
+from flagkit._circuit._codes import Code
+from flagkit._device._noise import NoiseModel
+from flagkit._faults._search import Ball, Clusters, Table, Undetected
+from flagkit._synthesis._build._memories._hooks import is_pure
+from flagkit._synthesis._build._memories._round import Round, X, Y, Z
+
+_ROUNDS = 2  # in the table. A failing set seldom spans more
+_COUNTING_WORK = 2e8
+_LISTING_WORK = 3e7  # for the failing sets of one size
+_MAX_ORDER = 3
+_TINY = 1e-300
+
+
+class Scorer:
+    """An effect is a bit mask: the logical operators that flip, the detectors of this round, and those of the next.
+
+    Attributes:
+        work: A deterministic measure of the time spent, in units of about a nanosecond.
+    """
+
+    def __init__(self, code: Code, noise: NoiseModel, distance: int, most_flags: int, bases: str = "XZ") -> None:
+        self.code = code
+        self.noise = noise
+        self.distance = distance
+        self.work = 0.0
+        self._logical_bits = 2 * code.k
+        self._width = len(code.checks) + most_flags
+        self._left = [[0, 0, 0, 0] for _ in range(code.n)]  # the effect of each Pauli that the round leaves
+        watchers = [*code.logical_xs, *code.logical_zs, *code.checks]
+        for index, watcher in enumerate(watchers):
+            bit = 1 << (index if index < self._logical_bits else index + self._width)
+            for q in watcher.pauli_indices():
+                for pauli in {X, Y, Z} - {watcher[q]}:
+                    self._left[q][pauli] |= bit
+        self._bases = bases if all(map(is_pure, code.checks)) else ""
+
+    @functools.cached_property
+    def order(self) -> int:
+        """The number of faults in the errors that count: half the code's distance, rounded up."""
+        low = self._logical_bits
+        effects = {effect for left in self._left for effect in left} - {0}
+        table = Table.of([(effect >> low, effect % (1 << low)) for effect in sorted(effects)])
+        return (max(self.distance, least_failing(table, _LISTING_WORK) or 1) + 1) // 2
+
+    def log_rate(self, round: Round) -> float | None:
+        """None where the failing sets are too many to list, since a sample of them cannot tell two rounds apart."""
+        rates = []
+        for table in self._tables(round):
+            if (rate := self._rate(table)) is None:
+                return None
+            rates.append(rate)
+        # The worse basis counts most, but a gain in the other must still show.
+        return math.log(_TINY + math.hypot(*rates))
+
+    def shortfall(self, round: Round) -> float:
+        """Zero if no set of too few faults is found to fail. Smaller sets count for far more than many sets do."""
+        total = 0.0
+        for table in self._tables(round):
+            clusters = Clusters(table._replace(mass=np.ones(len(table.mass))), Ball([], table.logical.shape[1]))
+            for size in range(1, self.distance):
+                tally = clusters.tally(size, max_work=_COUNTING_WORK)
+                self.work += 30_000 + tally.work
+                if tally.found:
+                    total += tally.found * 1000.0 ** (self.distance - 1 - size)
+                if tally.found or not tally.complete:
+                    break
+        return total
+
+    def _rate(self, table: Table) -> float | None:
+        if self.order > _MAX_ORDER:
+            return None
+        if self.order <= 2 and len(table.mass) <= MAX_PAIRED:
+            self.work += 100_000 + 20 * len(table.mass) ** 2
+            return pair_rate(table, blames=False).rate
+        undetected = Undetected(table, np.sqrt(table.mass))
+        rate = 0.0
+        for size in range(1, 2 * self.order + 1):
+            sets, work = undetected.all_sets(size, _LISTING_WORK)
+            self.work += 100_000 + 3 * work
+            if sets is None:
+                return None
+            lesser, _ = lesser_halves(sets.members, table.mass, self.order, np.zeros(len(sets.counts)))
+            rate += float(lesser.sum())
+            self.work += (10 << size) * len(lesser)
+        return rate
+
+    def _tables(self, round: Round) -> Iterator[Table]:
+        chances = self._chances(round)
+        low = self._logical_bits
+        for mask in self._masks(round):
+            masses: dict[int, float] = defaultdict(float)
+            for effect, chance in chances.items():
+                masses[effect & mask] += chance
+            repeated: dict[tuple[int, int], float] = defaultdict(float)
+            for effect, mass in masses.items():
+                for time in range(_ROUNDS if effect and mass else 0):
+                    repeated[effect >> low << time * self._width, effect % (1 << low)] += mass
+            self.work += 300 * len(chances) + 5000 * len(repeated)
+            yield Table.of(list(repeated))._replace(mass=np.array(list(repeated.values())))
+
+    def _masks(self, round: Round) -> Iterator[int]:
+        """What sees the errors of each part. A flag belongs with the checks that see the hooks which it catches."""
+        code = self.code
+        if not self._bases:
+            yield -1
+        for basis in self._bases:
+            checks = {code.n + i for i, check in enumerate(code.checks) if check.pauli_indices(basis)}
+            flags = {gate.ancilla for gate in round.gates if round.is_link(gate) and gate.target not in checks}
+            mask = (1 << code.k) - 1 << (0 if basis == "X" else code.k)
+            for ancilla in checks | flags.intersection(round.flags):
+                mask |= self._flip(ancilla)
+            yield mask
+
+    def _flip(self, ancilla: int) -> int:
+        """The effect of a wrong result. A check is compared with its next value, and a flag is not."""
+        now = 1 << (self._logical_bits + ancilla - self.code.n)
+        return now | now << self._width if ancilla - self.code.n < len(self.code.checks) else now
+
+    def _chances(self, round: Round) -> dict[int, float]:
+        """The chance of each effect, found by running the round backwards."""
+        noise = self.noise
+        chances: dict[int, float] = defaultdict(float)
+        effects = {q: list(left) for q, left in enumerate(self._left)}
+        for on in effects.values():
+            _depolarize(chances, on, 2 * (noise.idle + noise.wait))
+        for ancilla in (*range(self.code.n, round.first_flag), *round.flags):
+            flip = self._flip(ancilla)
+            effects[ancilla] = [0, 0, flip, flip]
+            chances[flip] += noise.measure + noise.reset
+        since = dict.fromkeys(effects, len(round.layers))
+        for time, layer in reversed(list(enumerate(round.layers))):
+            for ancilla, target, pauli in layer:
+                control = effects[ancilla]
+                wire = effects[target]
+                for q in (ancilla, target):
+                    _depolarize(chances, effects[q], noise.idle * (since[q] - time - 1))
+                    since[q] = time
+                for one in control:
+                    for other in wire:
+                        chances[one ^ other] += noise.two_qubit / 15
+                control[X] ^= wire[pauli]
+                control[Y] ^= wire[pauli]
+                for other in {X, Y, Z} - {pauli}:
+                    wire[other] ^= control[Z]
+        for q, on in effects.items():
+            _depolarize(chances, on, noise.idle * since[q])
+        self.work += 8000 * len(round.gates)
+        return chances
+
+
+def _depolarize(chances: dict[int, float], effects: list[int], chance: float) -> None:
+    for effect in effects[1:] if chance else ():
+        chances[effect] += chance / 3

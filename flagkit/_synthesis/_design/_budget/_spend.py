@@ -1,0 +1,69 @@
+"""Spends a budget of flags, and predicts the harm for each number of them."""
+
+from __future__ import annotations
+
+import dataclasses
+import random
+
+import stim
+
+from flagkit._analysis._estimate import acceptance, harm
+from flagkit._analysis._proof import Analysis, find_defects
+from flagkit._circuit._timeline import as_program, to_circuit, unroll
+from flagkit._faults._search import Clock, OutOfTime, with_result
+from flagkit._faults._table import Folded, Part, compile_tape
+from flagkit._synthesis._design._budget._search import BudgetSearch
+from flagkit._synthesis._design._model._hosts import Hosts
+from flagkit._synthesis._design._model._tuning import TUNING
+from flagkit._synthesis._design._output._emit import emit
+from flagkit._synthesis._design._output._explain import explain
+from flagkit._synthesis._design._output._job import Job
+from flagkit._synthesis._design._output._result import Prediction, Protection
+from flagkit._synthesis._design._timing._timetable import Timetable
+
+
+def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock) -> Protection:
+    problem = job.problem
+    folded = Folded.of(problem.program, {})
+    search = BudgetSearch(Hosts(problem, job.machine, 1).weighed(folded), job.rules, clock, rng)
+    stop = None
+    try:
+        search.spend(count, effort * TUNING.work * TUNING.budget_work, effort * TUNING.budget_patience)
+    except (OutOfTime, KeyboardInterrupt) as error:
+        stop = error
+    host = search.host
+    nested = search.nested()
+    timetables = [Timetable(host, flagged.flags, search.plan) for flagged in nested]
+    circuits = [to_circuit(problem.program.body), *map(emit, timetables[1:])]
+    curve = tuple(
+        Prediction(k, job.rules.cost(host.blocks, flagged.flags, "gates")[0], *_predict(job, circuit), circuit)
+        for k, (flagged, circuit) in enumerate(zip(nested, circuits, strict=True))
+    )
+    notes = [*problem.notes, *job.machine.notes]
+    if len(search.best.flags) < count and stop is None:
+        notes.append(f"only {len(search.best.flags)} of the {count} flags are used: no further one lowered the harm.")
+    if not problem.program.has_noise:
+        notes.append(f"the circuit has no noise, so the figures are for {job.machine.noisy}.")
+    program = as_program(circuits[-1])
+    if defects := find_defects(Analysis(problem.with_program(program), 1, Folded.of(program, {})))[0]:
+        raise AssertionError(f"the designer made an invalid flag: {defects[0]}")
+    result = dataclasses.replace(
+        job.outcome("reached", circuits[-1], program, None),
+        flags=explain(timetables[-1], search.best, 2),
+        curve=curve,
+        stopped=stop is not None,
+        notes=tuple(notes),
+    )
+    if isinstance(stop, KeyboardInterrupt):
+        raise with_result(stop, result) from None
+    return result
+
+
+def _predict(job: Job, circuit: stim.Circuit) -> tuple[float, float]:
+    """The harm and the acceptance of the written circuit, under the very noise that sampling gives it."""
+    assert job.machine.noisy is not None
+    problem = job.problem.with_program(as_program(circuit))
+    tape = compile_tape(unroll(job.machine.noisy.apply(problem.program)), problem.goal.boundary, standard=False)
+    table = Part.of(tape, problem.goal.views[0]).sweep(tape).table
+    accepted = acceptance(table)
+    return harm(table, accepted), accepted

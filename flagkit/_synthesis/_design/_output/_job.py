@@ -1,0 +1,68 @@
+"""What the designer is asked for, and how a design becomes a proved result."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+
+import stim
+
+from flagkit._analysis._proof import Problem, Verdict, prove, prove_all_logicals
+from flagkit._circuit._timeline import Program, as_program, to_circuit
+from flagkit._faults._search import Clock, OutOfTime
+from flagkit._synthesis._design._model._host import FlaggedTape, Host
+from flagkit._synthesis._design._model._machine import Machine
+from flagkit._synthesis._design._model._rules import Rules
+from flagkit._synthesis._design._output._comparison import Comparison
+from flagkit._synthesis._design._output._emit import emit
+from flagkit._synthesis._design._output._explain import explain
+from flagkit._synthesis._design._output._result import Cost, Protection
+from flagkit._synthesis._design._timing._timetable import Plan, Timetable
+
+_DISTANCE_SECONDS = 20  # for finding the distance, where none was asked for
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Without a `distance`, only the error rate or a budget's harm counts."""
+
+    problem: Problem
+    machine: Machine
+    rules: Rules
+    distance: int | None
+    all_logicals: bool = False
+
+    def verdict(self, problem: Problem, clock: Clock) -> Verdict:
+        """For the input, or for the input with flags."""
+        if self.distance is None:
+            clock = Clock(min(clock.left() or _DISTANCE_SECONDS, _DISTANCE_SECONDS), clock.say)
+        return (prove_all_logicals if self.all_logicals else prove)(problem, self.distance, clock)
+
+    def unchanged(self, status: str, proof: Verdict | None) -> Protection:
+        result = self.outcome(status, to_circuit(self.problem.program.body), self.problem.program, proof)
+        return dataclasses.replace(result, bare_distance=None if proof is None else proof.distance)
+
+    def outcome(self, status: str, circuit: stim.Circuit, program: Program, proof: Verdict | None) -> Protection:
+        """A result with its costs and its rates, but without its flags."""
+        bare = Cost.of(self.problem.program)
+        total = bare if program is self.problem.program else Cost.of(program)
+        faults = proof.faults if proof is not None and status != "reached" else ()
+        notes = self.problem.notes if proof is None else proof.notes
+        is_rated = status == "reached" and self.problem.goal.name != "budget"
+        rates = Comparison(self.problem, program, self.machine.noisy, self.distance) if is_rated else None
+        return Protection(
+            status, circuit, (), proof, self.problem.model, total - bare, total, faults, notes=notes, _rates=rates
+        )
+
+    def certify(self, host: Host, flagged: FlaggedTape, plan: Plan, clock: Clock) -> Protection:
+        """Writes the design out, and proves that very circuit. Raises OutOfTime if that stays undecided."""
+        timetable = Timetable(host, flagged.flags, plan)
+        circuit = emit(timetable)
+        program = as_program(circuit)
+        proof = self.verdict(self.problem.with_program(program), clock)
+        if proof.holds is None and self.distance is not None:
+            raise OutOfTime
+        is_reached = proof.holds if self.distance is not None else not proof.defects
+        result = self.outcome("reached" if is_reached else "not reached", circuit, program, proof)
+        flags = explain(timetable, flagged, self.problem.goal.faults_for(self.distance or proof.distance))
+        return dataclasses.replace(result, flags=flags, notes=(*self.problem.notes, *self.machine.notes))
