@@ -1,7 +1,7 @@
 """Compiled kernels on packed matrices, whose heights are multiples of 64 and whose rows are whole lines.
 
 All cubic work goes through `add_product`, 64 rows at a time. The kernels allocate nothing, which keeps compilation
-short. They share one file because Numba refreshes a cached function only when its own file changes.
+short.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp._bits import Words
-from decomp._simd import DIGIT, DIGITS, LINE, add_lookups, kernel, prefetch, trailing_zeros, xor_lines
+from decomp._compiler import kernel
+from decomp._simd import DIGIT, DIGITS, LINE, add_lookups, prefetch, trailing_zeros, xor_lines
 
 ZERO = np.uint64(0)
 ONE = np.uint64(1)

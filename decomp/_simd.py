@@ -1,4 +1,4 @@
-"""What the kernels need from the compiler: caching, and instructions on lines of 1,024 bits.
+"""The kernels' instructions on lines of 1,024 bits.
 
 LLVM turns each line operation into two AVX-512 instructions, four of AVX2 or eight of NEON, as the processor allows.
 Positions count words from the start of a C-contiguous array of uint64.
@@ -6,9 +6,8 @@ Positions count words from the start of a C-contiguous array of uint64.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 from llvmlite import ir
@@ -21,20 +20,6 @@ TABLE_LINES = DIGITS << DIGIT
 
 _WORD = ir.IntType(64)
 _LINE = ir.VectorType(_WORD, LINE)
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def kernel(function: _Function) -> _Function:
-    """Compiles on first use. Numba caches the code beside this file or, if that is read-only, in the user's cache."""
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:
-        warnings.warn(
-            "decomp found no writable folder for its compiled code, so each run compiles it again. "
-            "Set NUMBA_CACHE_DIR to a writable folder.",
-            stacklevel=1,
-        )
-        return cast(_Function, numba.njit(nogil=True)(function))
 
 
 def _line(context: Any, builder: Any, array_type: Any, array: Any, position: Any) -> Any:

@@ -10,12 +10,13 @@ import flagkit
 ROOT = Path(__file__).parents[1]
 # Each package, and each part of one, imports only those before it. A package that lists no parts is one part.
 PACKAGES = {
-    "_base": "_progress _errors _display _limits _deadline _gf2 _pauli _stim _jit _compiling _dask",
+    "_base": "_progress _errors _display _limits _signals _stopping _deadline _gf2 _pauli _stim _jit _compiling _dask "
+    "_workers",
     "_circuit": "_timeline _files _codes _segments",
     "_device": "_graphs _noise",
     "_faults": "_search _table",
     "_analysis": "_proof _estimate _sampling",
-    "_synthesis": "_design _build _tradeoffs",
+    "_synthesis": "_annealing _design _build _tradeoffs",
     "_protocols": "",
     "_report": "",
     "_front": "",
@@ -24,6 +25,8 @@ PACKAGES = {
 PARTS = [(package, *part) for package, parts in PACKAGES.items() for part in list(zip(parts.split())) or [()]]
 # `Code.distance` is public, and is searched for on first use.
 UPWARD = {("_circuit/_codes/_code.py", ("_faults", "_search"))}
+# The two packages compile and cache their kernels in one way.
+SHARED = {("_base/_jit.py", "_compiler")}
 
 
 def part_of(names):
@@ -68,7 +71,7 @@ def test_no_modules_import_each_other_in_a_cycle():
 def test_imports_point_one_way_and_through_each_parts_front():
     for path, inside, part in source_files():
         for package, *rest in imports(path):
-            assert package != "decomp" or not rest, f"{path} uses a private module of decomp"
+            assert package != "decomp" or not rest or (inside, *rest) in SHARED, f"{path} reaches into decomp"
             if package != "flagkit" or (part_of(rest) == part if rest else part == ("_cli",)):
                 continue
             assert tuple(rest) in PARTS, f"{path} reaches into {rest}"

@@ -6,6 +6,7 @@ import argparse
 import importlib
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 from flagkit._cli._output import shown_compiling, shown_warnings
@@ -46,8 +47,8 @@ def build_parser(verbs: Sequence[str]) -> argparse.ArgumentParser:
 def main(args: Sequence[str] | None = None) -> int:
     """Runs the command line and returns its exit status."""
     words = sys.argv[1:] if args is None else list(args)
-    parser = build_parser(words[:1])
     try:
+        parser = build_parser(words[:1])
         options = parser.parse_args(_with_postselect_mode(words))
         if options.version:
             from importlib.metadata import version
@@ -73,6 +74,14 @@ def main(args: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("flagkit: interrupted before there was a result.", file=sys.stderr)
         return UNDECIDED
+    except MemoryError:
+        print("flagkit: the memory ran out. Use a smaller circuit, or a machine with more.", file=sys.stderr)
+        return UNDECIDED
+    except Exception:
+        # Python's own status for this is 1, which would say that the claim does not hold.
+        traceback.print_exc()
+        print("flagkit: internal error, so nothing was decided. Please report it, with the above.", file=sys.stderr)
+        return BAD_INPUT
 
 
 def _with_postselect_mode(words: Sequence[str]) -> list[str]:

@@ -8,9 +8,10 @@ import stim
 
 import flagkit
 from flagkit._cli import main
+from flagkit._synthesis._annealing import Stretch
 from flagkit._synthesis._build._states._contest import _plans
 from flagkit._synthesis._build._states._encoders import State
-from flagkit._synthesis._build._states._network import Rates, Schedule, Scratch, Walk, anneal, judge
+from flagkit._synthesis._build._states._network import NetworkChain, Rates, Scratch, judge
 from flagkit._synthesis._build._states._starts import Starts, target_of
 from flagkit._synthesis._build._states._writing import write
 from tests import oracles
@@ -32,11 +33,11 @@ def wandered(name, tolerated, rates, seed, moves=1500):
     """A network from a hot annealing, which may or may not be fault tolerant."""
     state, rng = State(zero_of(name)), random.Random(seed)
     target = target_of(state, tolerated)
-    walk = Walk.starting_at(Starts(state, None, rng).draw(rng.choice(_plans(target)), 0.5))
-    work = Scratch.of(walk.current, seed)
     price, thrift = (0.01, 5e4) if seed % 2 else (1.0, 500.0)
-    anneal(walk, target, rates, Schedule(moves, 0.2, 0.2, price, thrift), work, 0, moves)
-    return state, target, walk.current, work
+    chain = NetworkChain(Starts(state, None, rng).draw(rng.choice(_plans(target)), 0.5), target, rates, thrift, rng)
+    chain.price, chain.random[0] = price, seed
+    chain.advance(Stretch(moves, 0.2, 1.0, 0.0, 1 / max(moves, 1)))
+    return state, target, chain.networks.current, chain.scratch
 
 
 @pytest.mark.parametrize(("name", "tolerated"), [("steane", 1), ("surface:3", 1), ("cat:8", 2)])
@@ -69,7 +70,7 @@ def test_sets_of_four_faults_are_counted_as_by_brute_force():
     state = State(zero_of("cat:10"))
     target = target_of(state, 3)
     network = Starts(state, None, random.Random(0)).draw(_plans(target)[0], 1.0)
-    work = Scratch.of(network, 0)
+    work = Scratch.of(network)
     errors = judge(network, target, rates, work, math.inf)[0]
     count = work.mechanisms.counts[0]
     effects, masses = work.mechanisms.effects[0, :count], work.mechanisms.masses[0, :count]

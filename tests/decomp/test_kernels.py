@@ -114,5 +114,5 @@ def test_an_install_folder_that_takes_no_cache(tmp_path, home_is_writable):
     code = "from decomp import _packed; print(_packed.transpose([2, 0], 2))"
     run = python(code, cwd=tmp_path, env={**environment, "HOME": str(home)})
     assert run.stdout == "[0, 1]\n"
-    assert any(tmp_path.rglob("*.nbi")) == home_is_writable
+    assert any(tmp_path.rglob("*.nbc")) == home_is_writable
     assert run.stderr.count("Set NUMBA_CACHE_DIR") == (not home_is_writable)

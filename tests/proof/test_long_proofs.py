@@ -10,7 +10,7 @@ import stim
 import flagkit
 from flagkit import InputError
 from flagkit._analysis._proof import Analysis, _searches, pose
-from flagkit._base import _deadline
+from flagkit._base import _stopping
 from flagkit._base._deadline import OutOfTime, deadline_at
 from flagkit._circuit._timeline import parse_program, unroll
 from flagkit._cli import main
@@ -134,7 +134,7 @@ def test_the_verdict_is_true_wherever_the_time_runs_out(monkeypatch, options):
     for looks in (round(1.3**k) for k in itertools.count()):
         # The time is up from one look at the deadline on.
         times = itertools.chain([0.0] * looks, itertools.repeat(float("inf")))
-        monkeypatch.setattr(_deadline, "time", types.SimpleNamespace(monotonic=times.__next__))
+        monkeypatch.setattr(_stopping, "time", types.SimpleNamespace(monotonic=times.__next__))
         verdict = flagkit.check(circuit, timeout=1000, **options)
         assert verdict.lower_bound <= 3 <= (verdict.upper_bound or 3)
         assert verdict.holds is None or verdict.distance == 3

@@ -1,12 +1,12 @@
 """The exact search for smallest failing sets, on bare tables of effects. It knows nothing of circuits."""
 
-from flagkit._base._deadline import OutOfTime
-from flagkit._faults._search._ball import Ball, BallTooLarge
+from flagkit._base._stopping import Clock, OutOfTime, with_result
+from flagkit._faults._search._ball import Ball, BallTooLarge, reason_for
 from flagkit._faults._search._checkpoint import Checkpoint
-from flagkit._faults._search._clock import Clock, OutOfWork, reason_for, with_result
 from flagkit._faults._search._clusters import Clusters, Tally
 from flagkit._faults._search._graphlike import is_graphlike, shortest_cycle
 from flagkit._faults._search._information_sets import InformationSets
+from flagkit._faults._search._jobs import OutOfWork
 from flagkit._faults._search._long import LONG_WORK, Lister, LongSearch, find_plainly, large_search, lister
 from flagkit._faults._search._smallest import can_fail, smallest_set
 from flagkit._faults._search._split import split

@@ -8,6 +8,7 @@ import numpy as np
 
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_SEARCH_BYTES
+from flagkit._base._stopping import OutOfTime
 from flagkit._faults._search._kernels._effects import OUTSIDE, WeighedEffects, extend_ball, weigh
 from flagkit._faults._search._table import pack
 
@@ -16,6 +17,13 @@ _OVERHEAD_WORDS = 5  # for each member: its weight, and up to four slots
 
 class BallTooLarge(Exception):
     """The next radius would pass the memory limit."""
+
+
+def reason_for(stop: BaseException) -> str:
+    """Why a search ended early, in words."""
+    if isinstance(stop, BallTooLarge):
+        return f"the next step needs a table past the memory limit of {MAX_SEARCH_BYTES >> 20} MiB"
+    return "the time ran out" if type(stop) is OutOfTime else "it was interrupted"
 
 
 class Ball:

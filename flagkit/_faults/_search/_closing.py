@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Floats, Ints, inlined
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import Floats, Ints, inlined, kernel
 from flagkit._faults._search._kernels._index import Index, may_be_mechanism
 from flagkit._faults._search._kernels._syndromes import add_syndrome, may_cancel, rarest_detector
 
@@ -78,7 +77,7 @@ class Path(NamedTuple):
     banned: Ints
 
 
-@entry
+@kernel
 def close_sets(graph: Graph, walk: Walk, closed: Closed) -> tuple[int, int, int, bool]:
     """Returns the number of sets, of roots that were finished, the work, and whether any branch was left out."""
     levels = walk.most + 2

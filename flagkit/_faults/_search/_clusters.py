@@ -10,8 +10,9 @@ import numpy as np
 
 from flagkit._base._jit import Ints
 from flagkit._base._progress import Progress
+from flagkit._base._stopping import Clock
+from flagkit._base._workers import POLL_SECONDS, available_cores
 from flagkit._faults._search._ball import Ball
-from flagkit._faults._search._clock import Clock, available_cores
 from flagkit._faults._search._kernels._grow import grow_clusters
 from flagkit._faults._search._kernels._index import build_index
 from flagkit._faults._search._kernels._records import Lane
@@ -19,7 +20,6 @@ from flagkit._faults._search._table import Table
 
 _QUICK_WORK = 1e6  # about a millisecond, which is what starting threads costs
 _ANY = -1.0  # a mass limit that the first set passes
-_PROGRESS_SECONDS = 0.1
 _STOP_SECONDS = 0.01  # between calls to the lanes to stop
 
 
@@ -95,7 +95,7 @@ class Clusters:
         with ThreadPoolExecutor(lanes) as pool:
             futures = [pool.submit(run, lane) for lane in range(lanes)]
             try:
-                while wait(futures, timeout=_PROGRESS_SECONDS).not_done:
+                while wait(futures, timeout=POLL_SECONDS).not_done:
                     done = int(control[1:].min())
                     words = f"searching sets of {size} faults: start {done} of {len(self.starts)}"
                     clock.say(Progress(words, fraction=done / len(self.starts)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flagkit._base._jit import Ints
-from flagkit._faults._search._clock import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._search._table import Table
 
 

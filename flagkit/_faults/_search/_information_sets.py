@@ -9,8 +9,8 @@ import random
 
 import numpy as np
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import bits
+from flagkit._base._stopping import in_time
 from flagkit._faults._search._table import Table, unpack
 
 _FIRST_WINDOW = 16  # detectors

@@ -17,6 +17,10 @@ STOP = -1
 _GO = 1 << 62
 
 
+class OutOfWork(Exception):
+    """A search has spent the work that it was given."""
+
+
 class Chunk(NamedTuple):
     """Of the partial sets with `depth` members, every `total`-th from `number` on, with all that grows from them."""
 

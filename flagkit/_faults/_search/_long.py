@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from flagkit._base._jit import Ints
-from flagkit._faults._search._clock import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._search._clusters import Clusters
 from flagkit._faults._search._jobs import Chunk, Outcome, digest_of
 from flagkit._faults._search._table import Table

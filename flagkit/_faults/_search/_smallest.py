@@ -5,10 +5,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import Span
+from flagkit._base._stopping import Clock, in_time
 from flagkit._faults._search._ball import Ball
-from flagkit._faults._search._clock import Clock
 from flagkit._faults._search._clusters import Clusters
 from flagkit._faults._search._graphlike import is_graphlike, shortest_cycle
 from flagkit._faults._search._long import LONG_WORK, large_search

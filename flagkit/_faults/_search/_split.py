@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._deadline import check_deadline
 from flagkit._base._jit import Ints, kernel
+from flagkit._base._stopping import check_deadline
 from flagkit._faults._search._table import Table
 
 _MULTIPLIER = 0x2545F4914F6CDD1D

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Ints, inlined
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import Ints, inlined, kernel
 from flagkit._faults._search._kernels._index import mix
 
 OUTSIDE = 1 << 30  # the weight of an effect that the ball does not hold
@@ -44,7 +43,7 @@ def weight_of(ball: WeighedEffects, effect: Ints) -> int:
     return int(ball.weights[member]) if member >= 0 else OUTSIDE
 
 
-@entry
+@kernel
 def weigh(ball: WeighedEffects, effects: Ints) -> Ints:
     weights = np.empty(len(effects), np.int64)
     for i in range(len(effects)):
@@ -52,7 +51,7 @@ def weigh(ball: WeighedEffects, effects: Ints) -> Ints:
     return weights
 
 
-@entry
+@kernel
 def extend_ball(ball: WeighedEffects, size: int, units: Ints, radius: int) -> int:
     """One step of breadth-first search: appends the sums of weight radius + 1, and returns the new size."""
     keys, weights, slots = ball

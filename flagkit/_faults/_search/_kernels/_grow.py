@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flagkit._base._jit import inlined
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import inlined, kernel
 from flagkit._faults._search._kernels._effects import WeighedEffects
 from flagkit._faults._search._kernels._finish import LOOKED_UP, finish_cluster, has_enough, spend
 from flagkit._faults._search._kernels._index import Index, first_in_bucket, may_be_mechanism, next_in_bucket
@@ -31,7 +30,7 @@ def grow_clusters(table: Table, index: Index, ball: WeighedEffects, lane: Lane) 
     return LaneResult._make(_grow(table[:], index[:], ball[:], lane[:]))
 
 
-@entry
+@kernel
 def _grow(
     table_fields: _Fields, index_fields: _Fields, ball_fields: _Fields, lane_fields: _Fields
 ) -> tuple[int, float, int, int]:

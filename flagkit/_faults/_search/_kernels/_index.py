@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Ints, inlined
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import Ints, inlined, kernel
 from flagkit._faults._search._table import Table
 
 _LEAST_BUCKETS = 64
@@ -62,7 +61,7 @@ def next_in_bucket(index: Index, mechanism: int) -> int:
     return int(index.chain[mechanism] - 1)
 
 
-@entry
+@kernel
 def build_index(table: Table) -> Index:
     count = len(table.ptr) - 1
     buckets = _LEAST_BUCKETS

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._deadline import check_deadline, in_time
 from flagkit._base._gf2 import bits
 from flagkit._base._jit import Ints
+from flagkit._base._stopping import check_deadline, in_time
 from flagkit._faults._search._table import Table, syndrome_hashes, unpack
 from flagkit._faults._search._undetected import linear_hashes
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Ints
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import Ints, kernel
 from flagkit._faults._search._kernels._syndromes import add_syndrome
 
 _UNBOUNDED = 1 << 30
@@ -40,7 +39,7 @@ class Lifts(NamedTuple):
     busiest: int
 
 
-@entry
+@kernel
 def lift_set(table: Lifts, small: Ints, chosen: Ints, max_work: float, control: Ints) -> tuple[int, int, bool]:
     """Looks for a failing set of up to `len(chosen)` real mechanisms that holds a copy of each member of `small`.
 

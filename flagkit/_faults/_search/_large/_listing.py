@@ -7,14 +7,15 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 
 import numpy as np
 
 from flagkit._base._jit import Ints
 from flagkit._base._progress import Progress
-from flagkit._faults._search._clock import Clock, OutOfWork, available_cores
-from flagkit._faults._search._jobs import STOP, Chunk, new_control
+from flagkit._base._stopping import Clock
+from flagkit._base._workers import POLL_SECONDS, Workers
+from flagkit._faults._search._jobs import STOP, Chunk, OutOfWork, new_control
 from flagkit._faults._search._large._model import Model, all_sets, completions
 from flagkit._faults._search._table import Table
 
@@ -24,7 +25,6 @@ _ROOT_AND_ONE = 2  # the depth at which the search is cut into chunks
 _UNEVEN = 16  # a chunk that takes more than one part in so many of the work shows that the whole will take too much
 _EXCHANGED = 3
 _NEIGHBOUR_WORK = 2e7
-_POLL_SECONDS = 0.1
 
 
 class Listing:
@@ -48,20 +48,19 @@ class Listing:
         if complete:
             yield _full_rows(sets)
             return
-        cores = available_cores()
         most_work = self.work_left
         running: deque[Future[tuple[Ints, int, bool]]] = deque()
-        with ThreadPoolExecutor(cores) as pool, contextlib.ExitStack() as stack:
+        with Workers() as workers, contextlib.ExitStack() as stack:
             stack.callback(control.__setitem__, 0, STOP)
             for number in range(_CHUNKS):
-                while len(running) < 2 * cores and number + len(running) < _CHUNKS:
+                while len(running) < 2 * workers.slots() and number + len(running) < _CHUNKS:
                     chunk = Chunk(number + len(running), _CHUNKS, min(size, _ROOT_AND_ONE), most_work / _UNEVEN)
-                    running.append(pool.submit(run, chunk))
+                    running.append(workers.submit(run, chunk))
                 is_done = False
                 while not is_done:
                     clock.say(Progress(f"listing sets of {size} faults", fraction=number / _CHUNKS))
                     clock.check()
-                    is_done = not wait([running[0]], _POLL_SECONDS).not_done
+                    is_done = not wait([running[0]], POLL_SECONDS).not_done
                 sets, work, complete = running.popleft().result()
                 yield _full_rows(sets)
                 self.work_left -= work

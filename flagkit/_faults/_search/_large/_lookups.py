@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from flagkit._base._deadline import check_deadline
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_PAIR_FILTER_BYTES
+from flagkit._base._stopping import check_deadline
 from flagkit._faults._search._kernels._cover import Lookups
 from flagkit._faults._search._large._pairs import find_dearer, mark_sums
 from flagkit._faults._search._table import Table, scrambled, syndrome_hashes

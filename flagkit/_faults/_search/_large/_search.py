@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flagkit._base._jit import Ints
-from flagkit._faults._search._clock import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._search._jobs import Chunk, Outcome, new_control
 from flagkit._faults._search._large._collapse import Collapse, collapses
 from flagkit._faults._search._large._guesses import Guesses

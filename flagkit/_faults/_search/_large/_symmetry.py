@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from flagkit._base._deadline import check_deadline, in_time
 from flagkit._base._gf2 import Span
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_SEARCH_BYTES
+from flagkit._base._stopping import check_deadline, in_time
 from flagkit._faults._search._table import Table, scrambled, syndrome_hashes
 
 _MAX_PINNED = 4  # detectors. Those that still look alike then are matched in their order

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Ints, inlined
-from flagkit._faults._search._kernels._compile import entry
+from flagkit._base._jit import Ints, inlined, kernel
 from flagkit._faults._search._kernels._cover import Cover, Lookups, covering_branches
 from flagkit._faults._search._kernels._syndromes import add_syndrome, rarest_detector
 
@@ -43,7 +42,7 @@ def _passes(words: Ints, code: int) -> bool:
     return bool(words[(code >> 12) & (len(words) - 1)] & marks == marks)
 
 
-@entry
+@kernel
 def walk_sets(table: Lookups, walk: Walk, sets: Ints, control: Ints) -> tuple[int, int, int, bool]:
     """Finds the sets that hold a seed, light no detector and have a logical effect.
 

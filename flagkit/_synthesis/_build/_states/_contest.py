@@ -1,15 +1,14 @@
-"""Anneals many networks for a short while, and ever fewer of the best for ever longer."""
+"""Which networks are annealed against each other, and for how long."""
 
 from __future__ import annotations
 
 import itertools
 import math
 import random
-from dataclasses import dataclass
 
-from flagkit._base._progress import Progress
-from flagkit._faults._search import Clock
-from flagkit._synthesis._build._states._network import Network, Rates, Schedule, Scratch, Target, Walk, anneal, judge
+from flagkit._base._stopping import Clock
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling
+from flagkit._synthesis._build._states._network import Network, NetworkChain, Rates, Scratch, Target, judge
 from flagkit._synthesis._build._states._starts import Block, Starts
 
 # These four go by the number of faults to tolerate.
@@ -20,17 +19,7 @@ _DRAWS = {1: 1, 2: 3, 3: 8}  # for each walker, which starts from the one with t
 
 _LARGE = 25  # a state of more qubits gets no more moves
 _FEWEST_MOVES = 1_000  # of one annealing
-_STRETCH = 1_000  # moves between looks at the clock
-_HOT = 0.03
-_COLD = 0.005
-_PRICE = 3.0
-
-
-@dataclass(eq=False)
-class _Walker:
-    walk: Walk
-    work: Scratch
-    standing: float = math.inf
+_COOLING = Cooling(0.03, 0.005)
 
 
 class Contest:
@@ -42,59 +31,45 @@ class Contest:
         self.thrift = thrift
         self.rng = rng
         self.clock = clock
-        self.best: Network | None = None
-        self._record = math.inf
-        self._figures: str | None = None
-        self._done = 0.0
+        self._annealing: Annealing[Network] = Annealing([], clock)
+
+    @property
+    def best(self) -> Network | None:
+        return self._annealing.best
 
     def run(self, starts: Starts, effort: float) -> None:
         tolerated = self.target.tolerated
         moves = effort * _MOVES_PER_QUBIT[tolerated] * min(self.target.outputs, _LARGE)
         count = max(round(_WALKERS[tolerated] * math.sqrt(effort)), 2)
         plans = itertools.islice(itertools.cycle(_plans(self.target)), count)
-        walkers = [walker for plan in plans if (walker := self._start(starts, plan, effort))]
-        rounds = (len(walkers) - 1).bit_length() + 1
-        for _ in range(rounds if walkers else 0):
-            length = max(int(moves / rounds / len(walkers)), _FEWEST_MOVES)
-            for walker in walkers:
-                self._anneal(walker, Schedule(length, _HOT, _COLD, _PRICE, self.thrift), 1 / rounds / len(walkers))
-            walkers.sort(key=lambda walker: walker.standing)
-            del walkers[(len(walkers) + 1) // 2 :]
+        chains = [chain for plan in plans if (chain := self._start(starts, plan, effort))]
+        self._annealing = annealing = Annealing(chains, self.clock, "annealing", self._figures)
+        rounds = annealing.rounds_left
+        for _ in range(rounds):
+            alive = len(annealing.survivors)
+            annealing.round(Budget(moves=alive * max(int(moves / rounds / alive), _FEWEST_MOVES)), _COOLING)
 
-    def _start(self, starts: Starts, plan: tuple[Block, ...], effort: float) -> _Walker | None:
+    def _start(self, starts: Starts, plan: tuple[Block, ...], effort: float) -> NetworkChain | None:
         """None if no such network fits the kernels' words and tables."""
         tolerated = self.target.tolerated
         chosen = None
         fewest = math.inf
         for _ in range(max(round(_DRAWS[tolerated] * math.sqrt(effort)), 1)):
-            self._report("drawing encoders")
+            self.clock.check()
+            self.clock.say("drawing encoders")
             network = starts.draw(plan, _LEAST_SHARE[tolerated])
             if not Scratch.can_hold(network):
                 continue
-            work = Scratch.of(network, self.rng.getrandbits(62))
-            errors, _, violations = judge(network, self.target, self.rates, work, math.inf)
+            chain = NetworkChain(network, self.target, self.rates, self.thrift, self.rng)
+            errors, _, violations = judge(network, self.target, self.rates, chain.scratch, math.inf)
             if errors < math.inf and violations < fewest:
-                chosen = _Walker(Walk.starting_at(network), work)
+                chosen = chain
                 fewest = violations
         return chosen
 
-    def _anneal(self, walker: _Walker, schedule: Schedule, share: float) -> None:
-        walk = walker.walk
-        for start in range(0, schedule.moves, _STRETCH):
-            self._report("annealing")
-            stop = min(start + _STRETCH, schedule.moves)
-            value = anneal(walk, self.target, self.rates, schedule, walker.work, start, stop)
-            walker.standing = min(value, walk.record[0])
-            self._done += share * (stop - start) / schedule.moves
-            if walk.record[0] < self._record:
-                self.best = walk.best.copy()
-                self._record = walk.record[0]
-                errors, discards, _ = judge(self.best, self.target, self.rates, walker.work, math.inf)
-                self._figures = f"errors {errors:.1e}, acceptance {math.exp(-discards):.2f}"
-
-    def _report(self, doing: str) -> None:
-        self.clock.check()
-        self.clock.say(Progress(doing, fraction=self._done, best=self._figures))
+    def _figures(self, network: Network) -> str:
+        errors, discards, _ = judge(network, self.target, self.rates, Scratch.of(network), math.inf)
+        return f"errors {errors:.1e}, acceptance {math.exp(-discards):.2f}"
 
 
 def _plans(target: Target) -> list[tuple[Block, ...]]:

@@ -44,7 +44,7 @@ def write(network: Network, state: State, target: Target, batches: bool) -> tupl
 
 def _detectors(network: Network, target: Target) -> list[tuple[int, list[int]]]:
     """The side of each detector, and the qubits whose results it reads, in order."""
-    work = Scratch.of(network, 0)
+    work = Scratch.of(network)
     find_detectors(network, target, work)
     reads: dict[tuple[int, int], list[int]] = {}
     for side, effects in enumerate(work.ends.tolist()):

@@ -10,7 +10,7 @@ A qubit's *value* is the set of random bits whose sum it holds: those of the qub
 random bits have no effect.
 """
 
-from flagkit._synthesis._build._states._network._anneal import anneal
+from flagkit._synthesis._build._states._network._anneal import NetworkChain
 from flagkit._synthesis._build._states._network._flow import find_detectors
 from flagkit._synthesis._build._states._network._judge import judge
 from flagkit._synthesis._build._states._network._records import (
@@ -19,10 +19,8 @@ from flagkit._synthesis._build._states._network._records import (
     OUTPUT,
     Network,
     Rates,
-    Schedule,
     Scratch,
     Target,
-    Walk,
 )
 
 __all__ = [
@@ -30,12 +28,10 @@ __all__ = [
     "MAX_TOLERATED",
     "OUTPUT",
     "Network",
+    "NetworkChain",
     "Rates",
-    "Schedule",
     "Scratch",
     "Target",
-    "Walk",
-    "anneal",
     "find_detectors",
     "judge",
 ]

@@ -1,53 +1,85 @@
-"""Simulated annealing, a stretch at a time."""
+"""The annealing of one network."""
 
 from __future__ import annotations
 
 import math
+import random
 
-from flagkit._synthesis._build._states._network._compile import entry, inner
-from flagkit._synthesis._build._states._network._edits import below, copy_network
+from flagkit._base._jit import inner, lean_kernel, random_rise
+from flagkit._synthesis._annealing import CompiledChain, Stretch
+from flagkit._synthesis._build._states._network._edits import copy_network
 from flagkit._synthesis._build._states._network._flow import copy_rows
 from flagkit._synthesis._build._states._network._judge import judge
 from flagkit._synthesis._build._states._network._moves import move
-from flagkit._synthesis._build._states._network._records import Rates, Schedule, Scratch, Target, Walk
+from flagkit._synthesis._build._states._network._records import Network, Networks, Rates, Scratch, Target
 
 _NO_ERRORS = 1e-300  # stands for the error rate of a state on which no error is heavy
+_PRICE = 3.0  # of the logarithm of the violations, at the end of an annealing
 _FIRST_PRICE = 0.3  # the share of the price that violations have at first
 _GREAT_GAIN = 0.3  # a move seldom lowers the objective by more
-_DRAWS = 1 << 30
+
+
+class NetworkChain(CompiledChain[Network]):
+    """The objective is the error rate, times the attempts that an accepted shot takes to the power `thrift`."""
+
+    price = _PRICE
+
+    def __init__(self, start: Network, target: Target, rates: Rates, thrift: float, rng: random.Random) -> None:
+        super().__init__(rng)
+        self.networks = Networks(start.copy(), start.copy(), start.copy())
+        self.scratch = Scratch.of(start, self.random)
+        self._task = (target, rates, float(thrift))
+        self._value = math.inf
+
+    @property
+    def standing(self) -> float:
+        return min(self._value, float(self.record))
+
+    def advance(self, stretch: Stretch) -> None:
+        self._value, record = _anneal(self.networks, *self._task, self.price, self.scratch, stretch, self.record)
+        if record < self.record:
+            self.best = self.networks.best.copy()
+            self.record = record
 
 
 @inner
-def _objective(errors: float, discards: float, schedule: Schedule) -> float:
-    return math.log(errors + _NO_ERRORS) + schedule.thrift * discards
+def _objective(errors: float, discards: float, thrift: float) -> float:
+    return math.log(errors + _NO_ERRORS) + thrift * discards
 
 
-@entry
-def anneal(walk: Walk, target: Target, rates: Rates, schedule: Schedule, work: Scratch, start: int, stop: int) -> float:
-    """Makes the schedule's moves from `start` up to `stop`. Returns the objective there, violations included."""
-    errors, discards, violations = judge(walk.current, target, rates, work, math.inf)
-    objective = _objective(errors, discards, schedule)
+@lean_kernel
+def _anneal(
+    networks: Networks,
+    target: Target,
+    rates: Rates,
+    thrift: float,
+    last_price: float,
+    work: Scratch,
+    stretch: Stretch,
+    record: float,
+) -> tuple[float, float]:
+    """Returns the objective at the end, violations included, and the least so far of a network without any."""
+    errors, discards, violations = judge(networks.current, target, rates, work, math.inf)
+    objective = _objective(errors, discards, thrift)
     copy_rows(work.ends, work.kept_ends)
-    for count in range(start, stop + 1):
-        if not violations and objective < walk.record[0]:
-            walk.record[0] = objective
-            copy_network(walk.current, walk.best)
-        if count == stop:
+    for count in range(stretch.moves + 1):
+        if not violations and objective < record:
+            record = objective
+            copy_network(networks.current, networks.best)
+        if count == stretch.moves:
             break
-        copy_network(walk.current, walk.trial)
+        copy_network(networks.current, networks.trial)
         copy_rows(work.kept_ends, work.ends)
-        if not move(walk.trial, target, work):
+        if not move(networks.trial, target, work):
             continue
-        done = count / schedule.moves
-        price = schedule.price * (_FIRST_PRICE + (1 - _FIRST_PRICE) * done)
-        temperature = schedule.hot * (schedule.cold / schedule.hot) ** done
-        luck = -temperature * math.log((below(work, _DRAWS) + 1) / _DRAWS)
-        limit = objective + price * math.log1p(violations) + luck
+        price = last_price * (_FIRST_PRICE + (1 - _FIRST_PRICE) * (stretch.done + count * stretch.pace))
+        rise = random_rise(work.random, stretch.temperature * stretch.decay ** float(count))
+        limit = objective + price * math.log1p(violations) + rise
         most_violations = math.expm1((limit - objective + _GREAT_GAIN) / price)
-        errors, discards, found = judge(walk.trial, target, rates, work, most_violations)
-        if _objective(errors, discards, schedule) + price * math.log1p(found) <= limit:
-            objective = _objective(errors, discards, schedule)
+        errors, discards, found = judge(networks.trial, target, rates, work, most_violations)
+        if _objective(errors, discards, thrift) + price * math.log1p(found) <= limit:
+            objective = _objective(errors, discards, thrift)
             violations = found
-            copy_network(walk.trial, walk.current)
+            copy_network(networks.trial, networks.current)
             copy_rows(work.ends, work.kept_ends)
-    return objective + schedule.price * math.log1p(violations)
+    return objective + last_price * math.log1p(violations), record

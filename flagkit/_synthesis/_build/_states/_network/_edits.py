@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-from flagkit._synthesis._build._states._network._compile import inner
+from flagkit._base._jit import inner, random_below
 from flagkit._synthesis._build._states._network._flow import pull, pull_to_start, push, start_values
 from flagkit._synthesis._build._states._network._records import Network, Scratch, Target
 
-_MULTIPLIER = 0x5851F42D4C957F2D  # of Knuth's 64-bit linear congruential generator
-_INCREMENT = 0x14057B7EF767814F
 _MIXED = -1
-
-
-@inner
-def below(work: Scratch, limit: int) -> int:
-    """A random number below `limit`."""
-    work.random[0] = work.random[0] * _MULTIPLIER + _INCREMENT
-    return int(((work.random[0] >> 33) & 0x7FFFFFFF) * limit >> 31)
 
 
 @inner
@@ -121,6 +112,6 @@ def repair(network: Network, target: Target, work: Scratch) -> bool:
                     fits = not values[1 - side, sink] or not effects[1 - side, source]
                 if fits and source != sink:
                     found += 1
-                    if not below(work, found):
+                    if not random_below(work.random, found):
                         choice = (g, source, sink)
     return found > 0 and insert(network, choice[0], choice[1], choice[2], side)

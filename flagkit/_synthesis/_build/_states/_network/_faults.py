@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flagkit._synthesis._build._states._network._compile import inner
+from flagkit._base._jit import inner
 from flagkit._synthesis._build._states._network._flow import copy_rows, pull
 from flagkit._synthesis._build._states._network._records import (
     MAX_CHECKS,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from flagkit._base._jit import Ints
-from flagkit._synthesis._build._states._network._compile import entry, inner
+from flagkit._base._jit import Ints, inner, lean_kernel
 from flagkit._synthesis._build._states._network._records import MAX_CHECKS, WORD, Network, Scratch, Target
 
 
@@ -49,7 +48,7 @@ def start_values(network: Network, target: Target, work: Scratch) -> bool:
     return True
 
 
-@entry
+@lean_kernel
 def find_detectors(network: Network, target: Target, work: Scratch) -> bool:
     """Fills `work.ends`. A detector is a set of measured qubits whose values cancel. False if they do not fit a word.
 

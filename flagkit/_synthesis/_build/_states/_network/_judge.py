@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import math
 
-from flagkit._base._jit import popcount
-from flagkit._synthesis._build._states._network._compile import entry, inner
+from flagkit._base._jit import inner, lean_kernel, popcount
 from flagkit._synthesis._build._states._network._faults import list_faults, slot_of
 from flagkit._synthesis._build._states._network._flow import find_detectors, is_valid
 from flagkit._synthesis._build._states._network._records import (
@@ -142,7 +141,7 @@ def _count(target: Target, work: Scratch, side: int, size: int) -> None:
         _count_fours(target, work, side)
 
 
-@entry
+@lean_kernel
 def judge(
     network: Network, target: Target, rates: Rates, work: Scratch, most_violations: float
 ) -> tuple[float, float, float]:

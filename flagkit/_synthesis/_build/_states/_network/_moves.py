@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from flagkit._base._jit import popcount
-from flagkit._synthesis._build._states._network._compile import inner
-from flagkit._synthesis._build._states._network._edits import acts_on, below, delete, insert, next_on, repair
+from flagkit._base._jit import inner, popcount, random_below
+from flagkit._synthesis._build._states._network._edits import acts_on, delete, insert, next_on, repair
 from flagkit._synthesis._build._states._network._flow import push, start_values
 from flagkit._synthesis._build._states._network._records import WORD, Network, Scratch, Target
 
@@ -38,9 +37,9 @@ def _add_check(network: Network, target: Target, work: Scratch) -> bool:
     size = network.size[0]
     if ancilla < 0 or not size:
         return False
-    side = below(work, 2)
-    first = below(work, size + 1)
-    last = min(first + below(work, size + 1), size)
+    side = random_below(work.random, 2)
+    first = random_below(work.random, size + 1)
+    last = min(first + random_below(work.random, size + 1), size)
     places = work.rows[0]
     wires = work.rows[1]
     values = work.rows[2]
@@ -49,13 +48,13 @@ def _add_check(network: Network, target: Target, work: Scratch) -> bool:
     for g in range(last + 1):
         while count < WORD * (g - first + 1) // (last - first + 1):
             places[count] = g
-            wires[count] = network.gates[below(work, size), below(work, 2)]
+            wires[count] = network.gates[random_below(work.random, size), random_below(work.random, 2)]
             values[count] = work.values[side, wires[count]]
             sums[count] = 1 << count
             count += 1
         if g < size:
             push(work.values, network.gates, g)
-    wanted = _LIGHTEST_CHECK + below(work, _HEAVIEST_CHECK - _LIGHTEST_CHECK + 1)
+    wanted = _LIGHTEST_CHECK + random_below(work.random, _HEAVIEST_CHECK - _LIGHTEST_CHECK + 1)
     check = _cancelling(work, count, wanted)
     network.bases[ancilla] = side
     network.readouts[ancilla] = side
@@ -71,7 +70,7 @@ def _cancelling(work: Scratch, count: int, wanted: int) -> int:
     values = work.rows[2]
     sums = work.rows[3]
     for k in range(count):
-        pick = k + below(work, count - k)
+        pick = k + random_below(work.random, count - k)
         values[k], values[pick] = values[pick], values[k]
         sums[k], sums[pick] = sums[pick], sums[k]
         for j in range(k):
@@ -86,7 +85,7 @@ def _cancelling(work: Scratch, count: int, wanted: int) -> int:
 @inner
 def _split(network: Network, target: Target, work: Scratch, position: int) -> bool:
     """Hands a gate into an ancilla to a new ancilla, which shares a random bit with the old one and is read with it."""
-    side = below(work, 2)
+    side = random_below(work.random, 2)
     sink = network.gates[position, 1 - side]
     if network.readouts[sink] != side:
         return False
@@ -96,7 +95,7 @@ def _split(network: Network, target: Target, work: Scratch, position: int) -> bo
     network.bases[ancilla] = 1 - side
     network.readouts[ancilla] = side
     network.gates[position, 1 - side] = ancilla
-    return insert(network, below(work, position + 1), ancilla, sink, side)
+    return insert(network, random_below(work.random, position + 1), ancilla, sink, side)
 
 
 @inner
@@ -111,14 +110,14 @@ def _rewrite(network: Network, work: Scratch, position: int, control: int, sink:
     """Puts a gate back in the same order on its wires, but elsewhere in the list, which lets other stretches meet."""
     low = max(next_on(network, position - 1, control, -1), next_on(network, position - 1, sink, -1)) + 1
     high = min(next_on(network, position, control, 1), next_on(network, position, sink, 1))
-    return insert(network, low + below(work, high - low + 1), control, sink, 0)
+    return insert(network, low + random_below(work.random, high - low + 1), control, sink, 0)
 
 
 @inner
 def _hand_over(network: Network, work: Scratch, position: int, kept: int, left: int, side: int) -> bool:
     """Puts a gate back from its source `kept` on this side, to a qubit that its former sink `left` meets."""
     size = network.size[0]
-    meeting = next_on(network, below(work, size + 1), left, 1 if below(work, 2) else -1)
+    meeting = next_on(network, random_below(work.random, size + 1), left, 1 if random_below(work.random, 2) else -1)
     if not 0 <= meeting < size:
         return False
     partner = network.gates[meeting, 0] + network.gates[meeting, 1] - left
@@ -129,15 +128,15 @@ def _hand_over(network: Network, work: Scratch, position: int, kept: int, left: 
 @inner
 def move(network: Network, target: Target, work: Scratch) -> bool:
     """One random change, or False if it came to nothing. `work.ends` must hold the network's detectors."""
-    kind = below(work, 100)
+    kind = random_below(work.random, 100)
     if kind < _ADD_CHECK or not network.size[0]:
         return _add_check(network, target, work)
-    position = below(work, network.size[0])
+    position = random_below(work.random, network.size[0])
     if kind < _SPLIT:
         return _split(network, target, work, position)
     control = network.gates[position, 0]
     sink = network.gates[position, 1]
-    side = below(work, 2)
+    side = random_below(work.random, 2)
     qubit = network.gates[position, side]
     if kind < _DROP_ANCILLA:
         if qubit < target.outputs:

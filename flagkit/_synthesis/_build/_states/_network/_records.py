@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -73,31 +72,12 @@ class Rates(NamedTuple):
     batches: bool
 
 
-class Schedule(NamedTuple):
-    """One annealing. The temperature falls from `hot` to `cold`, while the price of a violation rises to `price`.
-
-    Attributes:
-        thrift: The objective is the error rate, times this power of the attempts that an accepted shot takes.
-    """
-
-    moves: int
-    hot: float
-    cold: float
-    price: float
-    thrift: float
-
-
-class Walk(NamedTuple):
-    """One annealing under way. `best` is the best fault-tolerant network that it met, and `record[0]` its objective."""
+class Networks(NamedTuple):
+    """Those of one annealing. `best` is the best fault-tolerant one that it met."""
 
     current: Network
     trial: Network
     best: Network
-    record: Floats
-
-    @staticmethod
-    def starting_at(network: Network) -> Walk:
-        return Walk(network.copy(), network.copy(), network.copy(), np.array([math.inf]))
 
 
 class Mechanisms(NamedTuple):
@@ -132,7 +112,7 @@ class Scratch(NamedTuple):
 
     Attributes:
         ends: The effects at the end of the network, with the detectors above the state's checks.
-        kept_ends: Those of the walk's current network, while a trial has `ends`.
+        kept_ends: Those of the current network, while a trial has `ends`.
         uses: For each qubit, its gates, and one more for an output.
         free: For each qubit, the first step at which it is free, counted from the end.
         rows: Four rows of a word's length, for eliminations.
@@ -158,7 +138,7 @@ class Scratch(NamedTuple):
         return 2 * network.most_mechanisms() <= SLOTS
 
     @staticmethod
-    def of(network: Network, seed: int) -> Scratch:
+    def of(network: Network, random: Ints | None = None) -> Scratch:
         """For networks with as many qubits, and as much room for gates, as this one."""
         qubits = len(network.bases)
         most = network.most_mechanisms()
@@ -184,7 +164,7 @@ class Scratch(NamedTuple):
             steps=_ints(len(network.gates)),
             rows=_ints(4, WORD),
             totals=np.zeros(MAX_TOLERATED + 2),
-            random=np.array([seed], dtype=np.int64),
+            random=_ints(1) if random is None else random,
             mechanisms=mechanisms,
             lookup=lookup,
         )

@@ -1,0 +1,64 @@
+"""Ctrl-C and SIGTERM. A signal only leaves a note for the clocks, so that no exception unwinds through a kernel."""
+
+from __future__ import annotations
+
+import contextlib
+import contextvars
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from types import FrameType
+
+_ECHO_SECONDS = 1.0  # signals this close to the last count as one. Schedulers and impatient fingers send several
+_DEAF_SECONDS = 3.0  # without a look at any clock, after which a repeated signal breaks in
+
+
+class Signals:
+    """What one job has been sent.
+
+    Attributes:
+        times: When it was asked to stop, by `time.monotonic`.
+        answered: How many of those have stopped something. A clock that starts later is not bound by them.
+        last_look: When a clock was last checked, if ever.
+        is_finishing: Whether the job is proving its result, which it takes a second signal to stop.
+    """
+
+    def __init__(self) -> None:
+        self.times: list[float] = []
+        self.answered = 0
+        self.last_look: float | None = None
+        self.is_finishing = False
+
+    def note(self) -> None:
+        now = time.monotonic()
+        if not self.times or now - self.times[-1] > _ECHO_SECONDS:
+            self.times.append(now)
+
+    def handle(self, _number: int, frame: FrameType | None) -> None:
+        """A job that waits for its input, or is stuck, would never see the note. It is interrupted as Python would.
+
+        That is safe only in flagkit's own frames, since a kernel calls Python too, to build the records it returns.
+        """
+        is_deaf = self.last_look is None
+        if self.last_look is not None and self.times:
+            is_deaf = time.monotonic() - max(self.last_look, self.times[0]) > _DEAF_SECONDS
+        self.note()
+        if is_deaf and frame is not None and frame.f_globals.get("__name__", "").startswith(("flagkit.", "decomp.")):
+            raise KeyboardInterrupt
+
+
+SIGNALS: contextvars.ContextVar[Signals | None] = contextvars.ContextVar("signals", default=None)
+
+
+@contextlib.contextmanager
+def listening(*numbers: signal.Signals) -> Iterator[Signals]:
+    """Makes the block one job, which these signals stop. A signal that the program handles or ignores is left to it."""
+    signals = Signals()
+    with contextlib.ExitStack() as stack:
+        stack.callback(SIGNALS.reset, SIGNALS.set(signals))
+        for number in numbers if threading.current_thread() is threading.main_thread() else ():
+            if (usual := signal.getsignal(number)) in (signal.default_int_handler, signal.SIG_DFL):
+                stack.callback(signal.signal, number, usual)
+                signal.signal(number, signals.handle)
+        yield signals

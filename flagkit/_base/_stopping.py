@@ -1,0 +1,182 @@
+"""The one way to stop, for a timeout, Ctrl-C and SIGTERM.
+
+A signal brings the deadline of every running clock forward to that moment. So a search has one case to handle:
+`OutOfTime`, on which it returns what it has. `stoppable` turns that result back into a KeyboardInterrupt for scripts.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import contextvars
+import copy
+import functools
+import itertools
+import math
+import signal
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, ParamSpec, TypeVar
+
+from flagkit._base._errors import InputError
+from flagkit._base._progress import Say
+from flagkit._base._signals import SIGNALS, Signals, listening
+
+_Item = TypeVar("_Item")
+_Options = ParamSpec("_Options")
+_BATCH = 1024  # items between two looks at the clock
+_INSTANT = 1e-3  # the timeout of a job for which no time is left
+
+
+class OutOfTime(Exception):
+    """The deadline passed."""
+
+
+class Interrupted(OutOfTime):
+    """A signal brought the deadline forward."""
+
+
+class Clock:
+    """Tells a search when to stop, and carries its progress to the user.
+
+    Attributes:
+        client: The dask client whose workers take the long searches, if any.
+        checkpoint: The `Checkpoint` in which long searches keep their progress, if any.
+    """
+
+    def __init__(self, timeout: float | None = None, progress: Say | None = None) -> None:
+        if timeout is not None and not timeout > 0:
+            raise InputError(f"the timeout is {timeout}, but must be a positive number of seconds.")
+        self._limit = math.inf if timeout is None else time.monotonic() + timeout
+        self._signals = SIGNALS.get() or Signals()
+        self._ignored = self._signals.answered
+        self.say = _heeding_interrupts(progress) if progress else lambda message: None
+        self.client: Any = None
+        self.checkpoint: Any = None
+
+    @property
+    def deadline(self) -> float:
+        """By `time.monotonic`."""
+        return min(self._limit, self._signalled_at)
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self._signalled_at < math.inf
+
+    @property
+    def _signalled_at(self) -> float:
+        times = self._signals.times
+        ignored = max(self._ignored, self._signals.is_finishing)
+        return times[ignored] if len(times) > ignored else math.inf
+
+    def check(self) -> None:
+        self._signals.last_look = now = time.monotonic()
+        if self.is_interrupted:
+            self._signals.answered = len(self._signals.times)
+            raise Interrupted
+        if now > self._limit:
+            raise OutOfTime
+
+    def left(self) -> float | None:
+        """The timeout for a further job."""
+        return None if self.deadline == math.inf else max(self.deadline - time.monotonic(), _INSTANT)
+
+    def part(self, share: float, progress: Say) -> Clock:
+        """The clock of a step that may take this share of the time that is left."""
+        part = copy.copy(self)
+        now = time.monotonic()
+        part._limit = min(now + share * (self._limit - now), self._limit)
+        part.say = progress
+        return part
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[Clock]:
+        """Makes this the clock that `check_deadline` and `in_time` look at, for the phases that are handed none."""
+        token = _RUNNING.set(self)
+        try:
+            yield self
+        finally:
+            _RUNNING.reset(token)
+
+
+_RUNNING: contextvars.ContextVar[Clock | None] = contextvars.ContextVar("clock", default=None)
+
+
+@contextlib.contextmanager
+def finishing(seconds: float | None = None, progress: Say | None = None) -> Iterator[Clock]:
+    """A fresh running clock, for proving what a search has in hand. Inside this, a job's first signal stops nothing."""
+    signals = SIGNALS.get() or Signals()
+    was_finishing = signals.is_finishing
+    signals.is_finishing = True
+    try:
+        with Clock(seconds, progress).running() as clock:
+            yield clock
+    finally:
+        signals.is_finishing = was_finishing
+
+
+def stoppable(job: Callable[_Options, _Item]) -> Callable[_Options, _Item]:
+    """For a public function that returns what it has when its clock stops it. Ctrl-C then stops it in the same way.
+
+    Ctrl-C must still end a script. So the outermost job raises KeyboardInterrupt, with what it had as `.result`.
+    """
+
+    @functools.wraps(job)
+    def run(*args: _Options.args, **options: _Options.kwargs) -> _Item:
+        if SIGNALS.get() is not None:
+            return job(*args, **options)
+        with listening(signal.SIGINT) as signals:
+            try:
+                result = job(*args, **options)
+            except Interrupted:
+                raise KeyboardInterrupt from None
+        if signals.times:
+            raise with_result(KeyboardInterrupt(), result)
+        return result
+
+    return run
+
+
+def with_result(interrupt: KeyboardInterrupt, result: object) -> KeyboardInterrupt:
+    vars(interrupt)["result"] = result
+    return interrupt
+
+
+def _heeding_interrupts(progress: Say) -> Say:
+    """A progress callback may stop the job too, by raising KeyboardInterrupt."""
+
+    def say(message: str) -> None:
+        try:
+            progress(message)
+        except KeyboardInterrupt:
+            if (signals := SIGNALS.get()) is None:
+                raise
+            signals.note()
+
+    return say
+
+
+def deadline_at(moment: float) -> contextlib.AbstractContextManager[Clock]:
+    """Runs a clock that stops once `time.monotonic()` is past the moment."""
+    clock = Clock()
+    clock._limit = moment
+    return clock.running()
+
+
+def seconds_left() -> float:
+    return math.inf if (clock := _RUNNING.get()) is None else clock.deadline - time.monotonic()
+
+
+def check_deadline() -> None:
+    if (clock := _RUNNING.get()) is not None:
+        clock.check()
+
+
+def in_time(items: Iterable[_Item], batch: int = _BATCH) -> Iterable[_Item]:
+    """The items, with a look at the running clock before each batch."""
+    return items if _RUNNING.get() is None else itertools.chain.from_iterable(_batches(iter(items), batch))
+
+
+def _batches(items: Iterator[_Item], size: int) -> Iterator[list[_Item]]:
+    while batch := list(itertools.islice(items, size)):
+        check_deadline()
+        yield batch
