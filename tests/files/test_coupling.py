@@ -1,7 +1,9 @@
 import json
 import random
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 import stim
 
@@ -30,7 +32,18 @@ TEXTS = [
     "edges = [\n(0, 1), (1, 2),\n(2, 10), (1, 0),\n]",
     "edges:\n  - [0, 1]\n  - [1, 2]\n  - [2, 10]",
     '{"links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}, {"source": 2, "target": 10}]}',
+    "Out[3]: EdgeView([(0, 1), (1, 2), (2, 10)])",
+    "EdgeDataView([(0, 1, {}), (1, 2, {'weight': 2}), (2, 10, {})])",
+    "MultiEdgeView([(0, 1, 0), (0, 1, 1), (1, 2, 0), (2, 10, 0)])",
+    "AdjacencyView({0: {1: {}}, 2: {1: {}, 10: {'weight': 2}}})",
+    "frozenset({(0, 1), (2, 10), (1, 2)})",
+    "(0, 1), (1, 2), (2, 10).",
+    '{"columns":[0,1],"index":[0,1,2],"data":[[0,1],[1,2],[2,10]]}',
+    *(repr(np.array([(0, 1), (1, 2), (2, 10)], dtype=kind)) for kind in (int, float, np.uint8)),
+    repr([tuple(edge) for edge in np.array([(0, 1), (1, 2), (2, 10)])]),
+    repr(list(np.array([(0, 1), (1, 2), (2, 10)]))),
 ]
+pytestmark = pytest.mark.filterwarnings("ignore:.*pandas")
 
 
 @pytest.fixture
@@ -67,12 +80,34 @@ def test_forms(read, text, encoding):
         ("source,target,weight\n0,1,5\n1,2,5", "line 2"),
         ('{"edges": [[0, 1], [true, 2]]}', "edge 2"),
         ('{"qubits": 5}', "no list of edges"),
+        (repr(np.arange(4000).reshape(-1, 2)), "line 3: numpy printed '...'"),
     ],
     ids=lambda value: value[:20],
 )
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "has_the_edge", "noted"),
+    [
+        ("0,1\n2,3\n3,4", False, "line 1: 0,1 is taken for pandas' header"),
+        ("0\t1\n2\t3\n3\t4", False, "taken for pandas' header"),
+        ("0,1\n1.0,2.0\n2.0,3.0", False, ""),
+        ("0,1\nq1,q2\nq2,q3", False, ""),
+        ("0,1\n1,2\n2,3", True, "line 1: 0,1 is read as an edge.*pandas"),
+        ("0,1\n2,3\n4,5", True, "read as an edge"),
+        ("0 1\n2 3\n3 4", True, "read as an edge"),
+        ("0,1\n0,1\n1,2", True, ""),
+        ("source,target\n0,1\n2,3\n3,4", True, ""),
+        ("0 1\n1 2", True, ""),
+        ("0,1", True, ""),
+    ],
+)
+def test_pandas_default_header(read, recwarn, text, has_the_edge, noted):
+    assert ((0, 1) in read(text)) == has_the_edge
+    assert [bool(re.search(noted, str(note.message))) for note in recwarn] == [True] * bool(noted)
 
 
 def test_damaged_files_read_or_are_explained(read):
@@ -103,6 +138,8 @@ GRID_TEXTS = [
     '{"edges": [{"source": [1, 2], "target": [1, 3]}, [[1, 3], [2, 3]]]}',
     'source,target,\n"(1, 2)","(1, 3)",\n"(1, 3)","(2, 3)",',
     "{(1, 3): [(1, 2), (2, 3)]}",
+    "EdgeView([((1, 2), (1, 3)), ((1, 3), (2, 3))])",
+    '0,1\n"(1, 2)","(1, 3)"\n"(1, 3)","(2, 3)"',
 ]
 
 

@@ -12,6 +12,7 @@ from flagkit._base._errors import InputError
 from flagkit._circuit._codes._algebra import anticommuting_pair, detects_every_error
 from flagkit._circuit._codes._code import Code, check_size, make_code
 from flagkit._circuit._codes._paulis import Written, parse_pauli, read_pauli, to_vector
+from flagkit._circuit._codes._stops import without_full_stops
 from flagkit._circuit._files import cells, excerpt, note
 
 _REMEDY = "Write one generator on each line, without spaces in it."
@@ -36,7 +37,7 @@ def code_of_entries(name: str, entries: Iterable[Entry]) -> Code:
     joined: list[Written] = []
     apart: list[Written] = []
     spaced = None
-    entries = list(entries)
+    entries = _without_full_stops(list(entries), name)
     # Stim makes a sparse Pauli string only as long as its last qubit, so a short one is no slip.
     longest = max((len(item) for _, item in entries if isinstance(item, stim.PauliString)), default=0)
     for entry in entries:
@@ -55,6 +56,13 @@ def code_of_entries(name: str, entries: Iterable[Entry]) -> Code:
     code = _code(name, apart if is_apart else joined)
     note(f"{where} is read as {'several generators' if is_apart else 'one generator'} on {code.n} qubits. {_REMEDY}")
     return code
+
+
+def _without_full_stops(entries: list[Entry], name: str) -> list[Entry]:
+    if not all(isinstance(entry.item, str) for entry in entries):
+        return entries
+    texts = without_full_stops([str(entry.item) for entry in entries], name)
+    return [Entry(entry.place, text) for entry, text in zip(entries, texts, strict=True)]
 
 
 def not_a_generator(place: str, text: str) -> InputError:

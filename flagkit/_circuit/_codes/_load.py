@@ -26,6 +26,7 @@ class _HasMatrix(Protocol):
 CodeLike: TypeAlias = Code | PathName | Iterable[Any] | _HasMatrix
 
 _INLINE = re.compile(r"(?i)(?=.*[IXYZ])[IXYZ\d\s_.*,;+-]+")
+_PRINTED = re.compile(r"""PauliString\(|array\(|^[\[(]["']""")
 
 
 def load_code(code: CodeLike) -> Code:
@@ -66,9 +67,9 @@ def load_code(code: CodeLike) -> Code:
 def _read_word(word: str) -> Listing:
     if word == "-" or os.path.exists(word):
         return _read_file(word)
-    if "\n" in word or _INLINE.fullmatch(word):
+    if "\n" in word or _INLINE.fullmatch(word.strip("<>[]().\u27e8\u27e9")) or _PRINTED.search(word):
         return read_listing(word.encode(errors="replace"), "the code")
-    if listing := _read_two_files([part.strip() for part in word.split(",")]):
+    if listing := _read_two_files(_two_names(word)):
         return listing
     if _is_file(word):
         return _read_file(word)
@@ -77,6 +78,16 @@ def _read_word(word: str) -> Listing:
         f"{excerpt(word)} is neither a file nor a named code. "
         + (f"Did you mean {close[0]}?" if close else f"The names are {', '.join(NAMED_CODES)}.")
     )
+
+
+def _two_names(word: str) -> tuple[str, str] | None:
+    """The word cut at the comma that parts two files. Their names may hold commas too."""
+    cuts = [(word[: comma.start()].strip(), word[comma.end() :].strip()) for comma in re.finditer(",", word)]
+    whole = [cut for cut in cuts if all(map(os.path.isfile, cut))]
+    if len(whole) > 1:
+        raise InputError(f"{excerpt(word)} can be cut into two files' names in {len(whole)} ways. Rename the files.")
+    # Where one file is missing, the message names that one.
+    return next(iter(whole or [cut for cut in cuts if any(map(os.path.isfile, cut))] or cuts), None)
 
 
 def _read_file(path: PathName) -> Listing:

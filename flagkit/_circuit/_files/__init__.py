@@ -11,6 +11,7 @@ from flagkit._circuit._files._circuits import (
 )
 from flagkit._circuit._files._naming import Circuits, named_programs
 from flagkit._circuit._files._notes import InputWarning, note
+from flagkit._circuit._files._printed import as_literal
 from flagkit._circuit._files._reading import (
     PathName,
     decode,
@@ -41,6 +42,7 @@ __all__ = [
     "InputWarning",
     "Line",
     "PathName",
+    "as_literal",
     "cells",
     "check_writable",
     "column_names",

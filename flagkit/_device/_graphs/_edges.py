@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import (
     Line,
+    as_literal,
     cells,
     content_lines,
     counts_up,
@@ -21,13 +22,14 @@ from flagkit._circuit._files import (
     split_index,
     whole_number,
 )
+from flagkit._device._graphs._headers import without_default_header
 
 Point = tuple[float, ...]
 
 _QUBIT = re.compile(r"(?:[qQ]_?)?([0-9]{1,18}(?:\.[0-9]*)?(?:[eE]\+?[0-9]{1,2})?)")
 # A hyphen that follows a space and touches the second number is a minus sign.
 _EDGE = re.compile(r"([\w.+]++)(?:\s*+(?:[,;|:]|<-+>?|-+>|--|-(?=\s))\s*+|-|\s++)([\w.+]++)")
-_KEYS = ("couplingmap", "coupling", "edges", "links")
+_KEYS = ("couplingmap", "coupling", "edges", "links", "data")
 
 _NUMBER = r"[+-]?\d++(?:\.\d*+)?"
 # A point may carry its class's name, as in cirq.GridQubit(1, 2).
@@ -35,6 +37,8 @@ _POINT = rf"(?:\b[A-Za-z][\w.]*+)?[(\[]\s*+({_NUMBER}(?:\s*+,\s*+{_NUMBER})++)\s
 _BRACKETED_POINTS = re.compile(rf"[(\[]\s*+{_POINT}\s*+,\s*+{_POINT}\s*+[)\]]")
 _TWO_POINTS = re.compile(rf"{_POINT}\s*+([,;|:]|<?-+>?|)\s*+{_POINT}")
 _ATTRIBUTES = re.compile(r"\s*\{[^{}]*\}$")  # with which networkx ends each edge
+_ATTRIBUTES_IN_PAIR = re.compile(r",\s*\{[^{}\n]*\}(?=\s*\))")
+_FULL_STOP = re.compile(r"(?<=[)\]}])\.\s*$")
 
 
 class Edge(NamedTuple):
@@ -46,10 +50,13 @@ class Edge(NamedTuple):
 
 
 def read_edges(text: str, name: str) -> Iterator[Edge]:
+    text = _FULL_STOP.sub("", _ATTRIBUTES_IN_PAIR.sub("", as_literal(text, name)))
     lines = list(content_lines(re.sub(r"(?i)\bq\[(\d+)\]", r"\1", text)))
     if lines and lines[0].text.startswith("{"):
         return _record_edges(parse_json(text, name), name)
-    lines = [Line(number, _ATTRIBUTES.sub("", line)) for number, line in _without_index(lines)]
+    unindexed = _without_index(lines)
+    lines = without_default_header(lines, name) if unindexed == lines else unindexed
+    lines = [Line(number, _ATTRIBUTES.sub("", line)) for number, line in lines]
     by_number = dict(lines)
     whole = "\n".join(by_number.get(number, "") for number in range(1, max(by_number, default=0) + 1))
     body = [line for line in lines if not _is_title(line.text) or re.search(rf"{_POINT}|[(\[]$", line.text)]
@@ -132,7 +139,7 @@ def _qubit_edges(whole: str, name: str) -> Iterator[Edge]:
 def _rows(whole: str) -> Iterator[Line]:
     """The lines, or where pairs are bracketed, the pairs wherever the lines break."""
     number = 1
-    for piece in re.split(r"([(\[][\s\d,;]*+[)\]]|\n)", whole):
+    for piece in re.split(r"([(\[][\s\d,;.]*+[)\]]|\n)", whole):
         row = re.sub(r"^\s*-\s", "", piece + " ")  # a bullet
         if row.strip("[](),; \t\n"):
             yield Line(number, " ".join(row.split()))
@@ -155,7 +162,9 @@ def _record_edges(record: Any, name: str) -> Iterator[Edge]:
     if isinstance(record, dict):
         by_key = {plain_key(key): value for key, value in record.items()}
         pairs = next((by_key[key] for key in _KEYS if key in by_key), record)
-    if isinstance(pairs, dict) and all(isinstance(ends, list) for ends in pairs.values()):
+    if isinstance(pairs, set):
+        pairs = sorted(pairs, key=str)
+    if isinstance(pairs, dict) and all(map(_are_neighbours, pairs.values())):
         pairs = [[qubit, other] for qubit, ends in pairs.items() for other in ends]
     if not isinstance(pairs, list):
         raise InputError(f'{name} holds no list of edges. Put one under "coupling_map", such as [[0, 1], [1, 2]].')
@@ -169,6 +178,12 @@ def _record_edges(record: Any, name: str) -> Iterator[Edge]:
             shown = excerpt(json.dumps(pair, default=str, skipkeys=True))
             raise InputError(f"{name}, edge {number}: {shown} is not a pair of qubits. Write it like [0, 1].")
         yield Edge(f"{name}, edge {number}", first, second)
+
+
+def _are_neighbours(ends: Any) -> bool:
+    """Whether it is a list of qubits, or networkx's dict from each to the attributes of its edge."""
+    is_adjacency = isinstance(ends, dict) and all(isinstance(attributes, dict) for attributes in ends.values())
+    return is_adjacency or isinstance(ends, list | set)
 
 
 def _end(value: Any) -> int | Point | None:

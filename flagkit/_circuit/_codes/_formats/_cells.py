@@ -7,7 +7,7 @@ import re
 from flagkit._circuit._codes._matrices import Role, role_of
 from flagkit._circuit._files import resembles_data
 
-BRACKETS = str.maketrans("[]()", "    ")
+BRACKETS = str.maketrans("[]()<>\u27e8\u27e9", " " * 8)
 PADDING = ",; \t"
 
 # Other labels are left to be refused, since they may mark logical operators.

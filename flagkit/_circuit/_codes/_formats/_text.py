@@ -34,6 +34,8 @@ def read_rows(text: str, name: str) -> Listing:
     if not body:
         seen = f", only words such as {excerpt(titles[-1].text)} in line {titles[-1].number}" if titles else ""
         raise InputError(f"{name} lists no generators{seen}. Write a Pauli string such as XZZXI on each line.")
+    if bit_row(unstopped := body[-1].text.removesuffix(".")):
+        body[-1] = Line(body[-1].number, unstopped)
     remarks = list(itertools.islice(comments(text), 2 * MAX_GENERATORS))
     if logicals := logicals_heading([line.number for line in body], remarks):
         note(
