@@ -4,8 +4,18 @@ from flagkit._device._noise._adding import add_noise, with_idling, with_noise
 from flagkit._device._noise._channels import Idling, Noise
 from flagkit._device._noise._choice import Noisy, choose_noise
 from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model
+from flagkit._device._noise._packing import Timing, in_layers, pack
 from flagkit._device._noise._reading import read_noise, without_idling
-from flagkit._device._noise._schedule import Layer, count_steps, gate_steps, is_slow, schedule, takes_time
+from flagkit._device._noise._schedule import (
+    Layer,
+    count_steps,
+    earliest,
+    gate_steps,
+    is_slow,
+    latest,
+    schedule,
+    takes_time,
+)
 
 __all__ = [
     "MODELS",
@@ -15,11 +25,16 @@ __all__ = [
     "NoiseLike",
     "NoiseModel",
     "Noisy",
+    "Timing",
     "add_noise",
     "choose_noise",
     "count_steps",
+    "earliest",
     "gate_steps",
+    "in_layers",
     "is_slow",
+    "latest",
+    "pack",
     "parse_model",
     "read_noise",
     "schedule",

@@ -8,8 +8,10 @@ one instant. Two TICKs with no gate between them are a step of waiting.
 from __future__ import annotations
 
 import functools
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +28,23 @@ def takes_time(op: Op) -> bool:
 def is_slow(op: Op) -> bool:
     """Whether it is a real measurement or reset, which every idle qubit has to wait for."""
     return op.kind in _SLOW_KINDS and takes_time(op)
+
+
+def earliest(uses: Iterable[Sequence[int]], lengths: Iterable[int] | None = None) -> list[int]:
+    """The first step at which each operation on these qubits can start, in this order. By default each takes one."""
+    free_from: dict[int, int] = defaultdict(int)
+    starts = []
+    for qubits, length in zip(uses, itertools.repeat(1) if lengths is None else lengths, strict=False):
+        start = max(map(free_from.__getitem__, qubits))
+        starts.append(start)
+        for q in qubits:
+            free_from[q] = start + length
+    return starts
+
+
+def latest(uses: Sequence[Sequence[int]]) -> list[int]:
+    """The last step at which each can run, where the last step of all is -1."""
+    return [~step for step in reversed(earliest(reversed(uses)))]
 
 
 class Slot(NamedTuple):
@@ -110,17 +129,14 @@ def gate_steps(ops: Sequence[Op]) -> list[int]:
 
 
 def _time_layer(items: Sequence[Item], runs: int, can_wait: bool, first_clock: bool) -> Layer:
-    free_from: dict[int, int] = {}
-    slots = []
-    for position, op, qubits in _moments(items):
-        start = max((free_from.get(q, 0) for q in qubits), default=0)
-        end = start + _duration(op, first_clock)
-        slots.append(Slot(position, op, qubits, start, end))
-        free_from.update(dict.fromkeys(qubits, end))
+    moments = _moments(items)
+    lengths = [_duration(op, first_clock) for _, op, _ in moments]
+    starts = earliest((qubits for *_, qubits in moments), lengths)
+    slots = [Slot(*moment, start, start + n) for moment, start, n in zip(moments, starts, lengths, strict=True)]
     if not first_clock:
         _delay_resets(slots)
     slow = frozenset(step for slot in slots if is_slow(slot.op) for step in (slot.start, slot.end - 1))
-    depth = max(free_from.values(), default=0)
+    depth = max((slot.end for slot in slots), default=0)
     return Layer(items, slots, 1 if can_wait and not slots else depth, slow, runs)
 
 
