@@ -162,8 +162,13 @@ def deadline_at(moment: float) -> contextlib.AbstractContextManager[Clock]:
     return clock.running()
 
 
+def running_clock() -> Clock:
+    """Where none runs, one that only a signal stops."""
+    return _RUNNING.get() or Clock()
+
+
 def seconds_left() -> float:
-    return math.inf if (clock := _RUNNING.get()) is None else clock.deadline - time.monotonic()
+    return running_clock().deadline - time.monotonic()
 
 
 def check_deadline() -> None:

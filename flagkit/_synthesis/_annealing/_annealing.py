@@ -14,6 +14,7 @@ from flagkit._synthesis._annealing._chains import Chain, CompiledChain, State
 from flagkit._synthesis._annealing._run import Budget, Cooling, Run
 
 _CLUSTER_SECONDS = 5.0  # of one job on a cluster, after which its chain comes back
+_FROZEN = Cooling(0, 0)
 
 
 class Annealing(Generic[State]):
@@ -58,14 +59,14 @@ class Annealing(Generic[State]):
         """The last round is that of a single chain."""
         return (len(self._alive) - 1).bit_length() + 1 if self._alive else 0
 
-    def run(self, budget: Budget, cooling: Cooling) -> State | None:
+    def run(self, budget: Budget, cooling: Cooling = _FROZEN) -> State | None:
         """Shares the budget evenly among the rounds. Returns the best state."""
         rounds = self.rounds_left
         for _ in range(rounds):
             self.round(budget.split(rounds), cooling)
         return self.best
 
-    def round(self, budget: Budget, cooling: Cooling) -> None:
+    def round(self, budget: Budget, cooling: Cooling = _FROZEN) -> None:
         """Anneals each survivor from hot to cold, on an even share of the budget. Then the worse half leaves."""
         share = budget.split(len(self._alive))
         if all(isinstance(chain, CompiledChain) for chain in self.chains):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from flagkit._analysis._proof import counted
 from flagkit._base._progress import Progress
 from flagkit._faults._search import Clock
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
 from flagkit._synthesis._build._memories._flagging import with_ever_more_flags, with_mutual_links
 from flagkit._synthesis._build._memories._moves import Moves
 from flagkit._synthesis._build._memories._round import Round
@@ -67,10 +68,9 @@ class RoundSearch:
             if self.work > _STARTS_SHARE * self._max_work:
                 break
         for start in sorted(starts, key=Scored.rank)[:_CHAINS]:
-            moves = effort * _MOVES_PER_GATE * len(start.round.gates)
-            mended = self._mend(start.round, start.shortfall, moves)
-            if mended and (scored := self._scored(mended)).value < math.inf:
-                self._anneal(scored, moves)
+            moves = math.ceil(effort * _MOVES_PER_GATE * len(start.round.gates))
+            if (mended := self._mend(start, moves)).value < math.inf:
+                self._anneal(mended, moves)
 
     def _schedules(self, attempts: int) -> Iterator[Round]:
         """The bare round, and then random symmetric ones, mostly of the least depth that has any."""
@@ -93,15 +93,15 @@ class RoundSearch:
 
     def _flagged(self, round: Round) -> Iterator[Scored]:
         """As it is, with its ancillas watching each other, and with as many flags as its distance needs."""
-        yield self._scored(round)
+        yield self.scored(round)
         if self.moves.most_flags < len(round.code.checks):
-            yield self._scored(with_mutual_links(round))
+            yield self.scored(with_mutual_links(round))
         for flagged in with_ever_more_flags(round, self.moves.most_flags):
-            yield (scored := self._scored(flagged))
+            yield (scored := self.scored(flagged))
             if not scored.shortfall:
                 return
 
-    def _scored(self, round: Round, shortfall: float | None = None) -> Scored:
+    def scored(self, round: Round, shortfall: float | None = None) -> Scored:
         shortfall = self.scorer.shortfall(round) if shortfall is None else shortfall
         log_rate = self.scorer.log_rate(round) if self.has_rates and not shortfall else None
         if log_rate is None and not shortfall and self.best.value == math.inf:
@@ -109,38 +109,55 @@ class RoundSearch:
         value = math.inf if log_rate is None else log_rate + TUNING.tap_price * math.log(len(round.gates))
         scored = Scored(shortfall, value, (len(round.gates), len(round.layers)), round)
         self.best = min(self.best, scored, key=Scored.rank)
-        self._report()
+        self.report()
         return scored
 
-    def _mend(self, round: Round, shortfall: float, moves: float) -> Round | None:
+    def _mend(self, start: Scored, moves: int) -> Scored:
         """Anneals away the sets of too few faults that fail."""
-        for _ in range(math.ceil(moves)):
-            if not shortfall or self.work > self._max_work:
-                break
-            self._report()
-            if trial := self.moves.propose(round):
-                left = self.scorer.shortfall(trial)
-                if math.log1p(left) < math.log1p(shortfall) + _MENDING_HEAT * self.rng.expovariate(1):
-                    round = trial
-                    shortfall = left
-        self._scored(round, shortfall)
-        return None if shortfall else round
+        walk = _RoundWalk(self, start, is_mending=True)
+        Annealing([walk], self.clock).run(self._budget(moves), Cooling(_MENDING_HEAT, _MENDING_HEAT))
+        return self.scored(walk.current.round, walk.current.shortfall)
 
-    def _anneal(self, current: Scored, moves: float) -> None:
+    def _anneal(self, start: Scored, moves: int) -> None:
         """Among the rounds that keep the distance."""
-        began = self.work
-        heat = _HEAT / len(current.round.gates)
-        for move in range(math.ceil(moves)):
-            if self.work >= self._max_work:
-                return
-            done = max(move / moves, (self.work - began) / (self._max_work - began))
-            if trial := self.moves.propose(current.round):
-                scored = self._scored(trial)
-                if scored.value < current.value + heat / TUNING.cooling**done * self.rng.expovariate(1):
-                    current = scored
+        heat = _HEAT / len(start.round.gates)
+        walk = _RoundWalk(self, start, is_mending=False)
+        Annealing([walk], self.clock).run(self._budget(moves), Cooling(heat, heat / TUNING.cooling))
 
-    def _report(self) -> None:
+    def _budget(self, moves: int) -> Budget:
+        return Budget(self._max_work - self.work, moves)
+
+    def report(self) -> None:
         self.clock.check()
         best = self.best.round
         words = f"{counted(len(best.layers), 'layer')}, {counted(len(best.flags), 'flag')}"
         self.clock.say(Progress("searching for a round", fraction=self.work / self._max_work, best=words))
+
+
+class _RoundWalk(Walk[Scored]):
+    """While it mends, only the shortfall counts, and no rate is worked out."""
+
+    def __init__(self, search: RoundSearch, start: Scored, *, is_mending: bool) -> None:
+        self._search = search
+        self._is_mending = is_mending
+        super().__init__(start, search.rng)
+        self.review()
+
+    @property
+    def work(self) -> float:
+        return self._search.work
+
+    def propose(self) -> Scored | None:
+        search = self._search
+        search.report()
+        if (trial := search.moves.propose(self.current.round)) is None:
+            return None
+        if self._is_mending:
+            return self.current._replace(shortfall=search.scorer.shortfall(trial), round=trial)
+        return search.scored(trial)
+
+    def cost(self, scored: Scored) -> float:
+        return math.log1p(scored.shortfall) if self._is_mending else scored.value
+
+    def review(self) -> None:
+        self.is_settled = self._is_mending and not self.value

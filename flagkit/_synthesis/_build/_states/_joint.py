@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from flagkit._analysis._proof import Problem
 from flagkit._faults._search import Clock
+from flagkit._synthesis._annealing import Annealing, Budget, Walk
 from flagkit._synthesis._build._states._encoders import Encoder, State, mutate
 from flagkit._synthesis._design import DistanceSearch, FlaggedTape, Rules, plain_host
 
@@ -59,16 +60,17 @@ class JointSearch:
             encoder = min(encoders, key=lambda encoder: len(encoder.gates))
             search = self._search(encoder)
             if flagged := search.first(search.host.empty, 0):
-                found = sorted([*found, self._note(Candidate(encoder, search, flagged))], key=lambda c: c.cost)[
-                    :_FINALISTS
-                ]
+                found.append(self.note(Candidate(encoder, search, flagged)))
+                found = sorted(found, key=lambda candidate: candidate.cost)[:_FINALISTS]
             self.work += search.work
             if not found and self.work > max_work:
                 return
+        walks = [_Evolution(self, candidate) for candidate in found]
+        annealing = Annealing(walks, self.clock)
         while self.work < (limit := min(max_work, self._improved_at + self._allowance(patience))):
-            share = (limit - self.work) / len(found) / len(found).bit_length()
-            found = sorted((self._evolve(one, self.work + share) for one in found), key=lambda one: one.cost)
-            del found[(len(found) + 1) // 2 :]
+            annealing.round(Budget(limit - self.work).split(annealing.rounds_left))
+            for walk in walks:
+                walk.return_to_best()
 
     def _allowance(self, patience: float) -> float:
         assert self.best is not None
@@ -83,7 +85,7 @@ class JointSearch:
         search.has_reached = self.best is not None
         return search
 
-    def _note(self, candidate: Candidate) -> Candidate:
+    def note(self, candidate: Candidate) -> Candidate:
         if self.best is None or candidate.cost < self.best.cost:
             if self.best is None or candidate.cost[0] < self.best.cost[0]:
                 self._improved_at = self.work
@@ -91,18 +93,7 @@ class JointSearch:
         self.clock.say(f"goal reached with {self.best.cost[0]} {self.rules.minimise}; looking for fewer")
         return candidate
 
-    def _evolve(self, current: Candidate, until: float) -> Candidate:
-        """A walk among equally cheap candidates, with a rare step uphill. Returns the cheapest that it met."""
-        best = current
-        while self.work < until:
-            self.work += _HOST_WORK
-            slack = self.rng.random() < _UPHILL and current.cost[0] <= best.cost[0] + 1
-            if (trial := self._vary(current, slack)) and trial.cost[0] <= current.cost[0] + slack:
-                current = self._note(trial)
-                best = current if current.cost[0] <= best.cost[0] else best
-        return best
-
-    def _vary(self, current: Candidate, slack: int) -> Candidate | None:
+    def vary(self, current: Candidate, slack: int) -> Candidate | None:
         encoder = current.encoder
         search = current.search
         flagged = current.flagged
@@ -120,6 +111,43 @@ class JointSearch:
         trial = search.vary(flagged, (first + slack, *rest), tear=not moved or self.rng.random() < _TEAR)
         self.work += search.work - before
         return Candidate(encoder, search, trial) if trial else None
+
+
+class _Evolution(Walk[Candidate]):
+    """A walk among equally cheap candidates. A move must know its bound, so a step uphill is drawn before it."""
+
+    def __init__(self, search: JointSearch, start: Candidate) -> None:
+        self._search = search
+        super().__init__(start, search.rng)
+
+    @property
+    def work(self) -> float:
+        return self._search.work
+
+    def cost(self, candidate: Candidate) -> float:
+        return candidate.cost[0]
+
+    def rank(self) -> tuple[int, ...]:
+        return self.current.cost
+
+    def propose(self) -> Candidate | None:
+        self._search.work += _HOST_WORK
+        slack = self.rng.random() < _UPHILL and self.value <= self.record[0] + 1
+        trial = self._search.vary(self.current, slack)
+        return self._search.note(trial) if trial and trial.cost[0] <= self.value + slack else None
+
+    def accepts(self, value: float, temperature: float) -> bool:
+        return True
+
+    def review(self) -> None:
+        """The latest of the cheapest is kept, so that the next round goes on from there."""
+        if self.value <= self.record[0]:
+            self.best = self.current
+            self.record = self.rank()
+
+    def return_to_best(self) -> None:
+        self.current = self.best
+        self.value = self.record[0]
 
 
 def _retimed(time: float, out: int, into: int, split: float) -> float:

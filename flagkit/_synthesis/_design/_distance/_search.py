@@ -7,8 +7,8 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from flagkit._base._progress import Progress
 from flagkit._faults._search import Clock
+from flagkit._synthesis._annealing import Annealing, Budget, Walk
 from flagkit._synthesis._design._candidates._commuting import CommutingFlags
 from flagkit._synthesis._design._candidates._propose import Proposer, Ranking
 from flagkit._synthesis._design._distance._guard import Guard, is_harmless
@@ -69,41 +69,19 @@ class DistanceSearch:
             if done := self.descend(start, None, thorough=True):
                 self.has_reached = True
                 return self.prune(done)
-            if self.work > max_work:
+            if self.work > max_work or self.rules.lanes == 0:
                 return None
 
     def improve(self, best: FlaggedTape, max_work: float, patience: float = math.inf) -> Iterator[FlaggedTape]:
-        """Yields ever cheaper flags, until `max_work` is spent or `patience` attempts for each flag have failed."""
-        current = best
-        cost = self.cost(best)
-        since_gain = 0
-        since_record = 0
-        record = cost
-        began = self.work
-        while self.work < max_work and best.flags and since_record < patience * len(best.flags):
-            taps = sum(len(flag.taps) for flag in best.flags)
-            done = (self.work - began) / (max_work - began)
-            self.clock.say(Progress("goal reached; looking for fewer taps", fraction=done, best=f"{taps} taps"))
-            since_gain += 1
-            since_record += 1
-            if since_gain > TUNING.restart_after + TUNING.restart_after_per_flag * len(current.flags):
-                trial = self.descend(self.host.empty, None)
-                since_gain = 0
-                if trial:
-                    current = self.prune(trial)
-                    cost = self.cost(current)
-            elif trial := self.vary(current, cost):
-                new = self.cost(trial)
-                is_close = new[0] <= record[0] * TUNING.worse_ratio
-                if new[0] <= cost[0] or (is_close and self.rng.random() < TUNING.worse_chance):
-                    since_gain = 0 if new[0] < cost[0] else since_gain
-                    current = trial
-                    cost = new
-            if cost < record:
-                best = current
-                record = cost
-                since_record = 0
-                yield best
+        """Yields cheaper flags, if any are found before `max_work` is spent, `patience` attempts for each flag have
+        failed in a row, or the clock stops it."""
+        walk = _Rebuilding(self, best, patience)
+        annealing = Annealing([walk], self.clock, "goal reached; looking for fewer taps", _taps_in_words)
+        try:
+            annealing.run(Budget(max_work - self.work))
+        finally:
+            if walk.best is not best:
+                yield walk.best
 
     def vary(self, flagged: FlaggedTape, bound: Cost, *, tear: bool = True) -> FlaggedTape | None:
         """Tears a few flags out, and mends the flagged tape at about the cost `bound` or less."""
@@ -138,7 +116,7 @@ class DistanceSearch:
             if not any(potentials):
                 # The flags that were torn out may have been all that kept another's hooks from doing harm.
                 return flagged if self.guard.allows(flagged.flags) else None
-            if bound is not None and self._is_too_dear(flagged, bound):
+            if self.rules.lanes == 0 or (bound is not None and self._is_too_dear(flagged, bound)):
                 return None
             # Potentials compare only when they count sets of the same sizes.
             depths = tuple(scorer.assess(flagged, part)[1] for part in self.parts)
@@ -277,3 +255,52 @@ class DistanceSearch:
             if after or depth == scorer.faults:
                 trial.memo[part] = after, depth
         return (gain / price, trial) if gain / price > best[0] else best
+
+
+class _Rebuilding(Walk[FlaggedTape]):
+    """A move tears a few flags out and mends the rest. After long without a gain, it starts again from none."""
+
+    def __init__(self, search: DistanceSearch, start: FlaggedTape, patience: float) -> None:
+        self._search = search
+        self._patience = patience
+        self._since_gain = 0
+        self._since_record = 0
+        super().__init__(start, search.rng)
+        self.is_settled = not start.flags or not patience
+
+    @property
+    def work(self) -> int:
+        return self._search.work
+
+    def cost(self, flagged: FlaggedTape) -> float:
+        return self._search.cost(flagged)[0]
+
+    def rank(self) -> Cost:
+        return self._search.cost(self.current)
+
+    def propose(self) -> FlaggedTape | None:
+        search = self._search
+        self._since_gain += 1
+        if self._since_gain <= TUNING.restart_after + TUNING.restart_after_per_flag * len(self.current.flags):
+            return search.vary(self.current, self.rank())
+        self._since_gain = 0
+        if fresh := search.descend(search.host.empty, None):
+            self.current = search.prune(fresh)
+            self.value = self.cost(self.current)
+        return None
+
+    def accepts(self, value: float, temperature: float) -> bool:
+        """Costs are small whole numbers, so a step uphill has a fixed chance."""
+        if value < self.value:
+            self._since_gain = 0
+        is_close = value <= self.record[0] * TUNING.worse_ratio
+        return value <= self.value or (is_close and self.rng.random() < TUNING.worse_chance)
+
+    def review(self) -> None:
+        self._since_record = 0 if self.rank() < self.record else self._since_record + 1
+        super().review()
+        self.is_settled = not self.best.flags or self._since_record >= self._patience * len(self.best.flags)
+
+
+def _taps_in_words(flagged: FlaggedTape) -> str:
+    return f"{sum(len(flag.taps) for flag in flagged.flags)} taps"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 from flagkit._analysis._proof import counted
-from flagkit._base._progress import Progress, Say
+from flagkit._base._progress import Say
 from flagkit._device._noise import takes_time
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
 from flagkit._synthesis._design._distance._search import DistanceSearch
 from flagkit._synthesis._design._model._tuning import TUNING
 from flagkit._synthesis._design._rate._moves import Design, Moves
@@ -15,6 +15,7 @@ from flagkit._synthesis._design._rate._objective import Objective
 from flagkit._synthesis._design._timing._timetable import styles_for
 
 _MOVE_WORK = 50_000
+_FEWEST_FLAGS = 4  # are added to a design's, in scaling the temperature
 
 
 class Stage(NamedTuple):
@@ -48,11 +49,11 @@ class Annealer:
         self._runs = [len(runs) for runs in host.runs_of]
         gates = sum(len(op.qubits) - 1 for op, *_ in host.timeline.steps if takes_time(op))
         self._tap_price = TUNING.tap_price / max(gates, 1)
-        self._move_work = 0
+        self.move_work = 0
 
     @property
     def work(self) -> int:
-        return self.objective.work + self.search.work + self.search.guard.work + self._move_work
+        return self.objective.work + self.search.work + self.search.guard.work + self.move_work
 
     def value(self, design: Design) -> float:
         taps = sum(len(flag.taps) * self._runs[flag.block] for flag in design.flags)
@@ -65,44 +66,52 @@ class Annealer:
 
     def anneal(self, start: Design, stage: Stage, max_work: float, max_moves: float, say: Say) -> Design:
         """The best design met, within the stage's share of the limits. It never damages the code."""
-        max_work = stage.share * max_work
-        max_moves = stage.share * max_moves
-        rng = self.search.rng
-        clock = self.search.clock
-        began = self.work
         self.objective.refresh(*start, exact=stage.exact)
-        best = checked = current = self.restyled(start)
-        best_value = checked_value = value = self.value(current)
-        next_check = 0.0
-        moves = 0
-        done = 0.0
-        while done < 1:
-            clock.check()
-            say(Progress("lowering the error rate", fraction=done, best=counted(len(best.flags), "flag")))
-            moves += 1
-            self._move_work += _MOVE_WORK
-            done = max((self.work - began) / max(max_work, 1), moves / max(max_moves, 1))
-            temperature = stage.heat / (len(current.flags) + 4) / TUNING.cooling ** min(done, 1)
-            if trial := self.moves.propose(current, self.work):
-                trial_value = self.value(trial)
-                if trial_value < value - temperature * math.log(1 - rng.random()):
-                    current = trial
-                    value = trial_value
-            # A check can cost as much as many moves, so it covers all those since the last.
-            if current is not checked and (self.work >= next_check or done >= 1):
-                before = self.work
-                if self._allows(current, checked, stage.keeps_goal):
-                    checked = current
-                    checked_value = value
-                current = checked
-                value = checked_value
-                next_check = self.work + (self.work - before) * (1 / TUNING.check_share - 1)
-                if value < best_value:
-                    best = current
-                    best_value = value
-        return best
+        walk = _DesignWalk(self, self.restyled(start), stage.keeps_goal)
+        clock = self.search.clock.part(1, say)
+        annealing = Annealing([walk], clock, "lowering the error rate", lambda best: counted(len(best.flags), "flag"))
+        budget = Budget(max(stage.share * max_work, 1), max(stage.share * max_moves, 1))
+        annealing.run(budget, Cooling(stage.heat, stage.heat / TUNING.cooling))
+        walk.check()
+        return walk.best
 
-    def _allows(self, design: Design, known: Design, keeps_goal: bool) -> bool:
-        if design.flags == known.flags:
-            return True
-        return (not keeps_goal or self.search.holds(design.flags)) and self.search.guard.allows(design.flags)
+
+class _DesignWalk(Walk[Design]):
+    """Checking the goal can cost as much as many moves, so each check covers all those since the last."""
+
+    def __init__(self, annealer: Annealer, start: Design, keeps_goal: bool) -> None:
+        self._annealer = annealer
+        self._keeps_goal = keeps_goal
+        super().__init__(start, annealer.search.rng)
+        self._checked = start, self.value
+        self._next_check = 0.0
+
+    @property
+    def work(self) -> int:
+        return self._annealer.work
+
+    def propose(self) -> Design | None:
+        self._annealer.move_work += _MOVE_WORK
+        return self._annealer.moves.propose(self.current, self.work)
+
+    def cost(self, design: Design) -> float:
+        return self._annealer.value(design)
+
+    def accepts(self, value: float, temperature: float) -> bool:
+        return super().accepts(value, temperature / (len(self.current.flags) + _FEWEST_FLAGS))
+
+    def review(self) -> None:
+        if self.work >= self._next_check and self.current is not self._checked[0]:
+            self.check()
+
+    def check(self) -> None:
+        """Goes back to the last design that passed, if the current one does not."""
+        search = self._annealer.search
+        flags = self.current.flags
+        before = self.work
+        is_known = flags == self._checked[0].flags
+        if is_known or ((not self._keeps_goal or search.holds(flags)) and search.guard.allows(flags)):
+            self._checked = self.current, self.value
+        self.current, self.value = self._checked
+        self._next_check = self.work + (self.work - before) * (1 / TUNING.check_share - 1)
+        super().review()
