@@ -6,8 +6,23 @@ import argparse
 import contextlib
 from typing import Any
 
+from flagkit._base._errors import InputError
+
+
+def number(text: str) -> float:
+    first, *others = numbers(text)
+    if others:
+        raise argparse.ArgumentTypeError(f"{text!r} is several numbers, and this command takes one, such as 0.001.")
+    return first
+
 
 def numbers(text: str) -> list[float]:
+    from flagkit._device._noise import vet_decimal_comma
+
+    try:
+        vet_decimal_comma(text, "the strength")
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
     with contextlib.suppress(ValueError):
         if found := [float(word) for word in text.replace(",", " ").split()]:
             return found
@@ -20,7 +35,7 @@ def add_noise_options(parser: argparse.ArgumentParser, *, several: bool = False,
     if several:
         add("-p", "--p", type=numbers, nargs="+", metavar="P", help="strengths, for circuits without their own noise")
     else:
-        add("-p", "--p", type=float, metavar="P", help="the strength of the noise, such as 0.001")
+        add("-p", "--p", type=number, metavar="P", help="the strength of the noise, such as 0.001")
     models = "uniform (default), uniform-idle, si1000, or rates such as two_qubit=1,measure=5"
     add("--noise", metavar="MODEL", help=models)
     if replace:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import functools
 import inspect
@@ -13,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast, overload
 
 from flagkit._base._errors import InputError
+from flagkit._circuit._files import decode
 
 if TYPE_CHECKING:
     from flagkit._protocols import Protocol
@@ -106,4 +106,5 @@ def _is_protocol(item: object) -> bool:
         elif os.path.isfile(name):
             with open(name, "rb") as file:
                 start = file.read(_PEEKED)
-    return str(name).lower().endswith(".json") or start.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{")
+        return str(name).lower().endswith(".json") or decode(start, str(name)).lstrip().startswith("{")
+    return str(name).lower().endswith(".json")

@@ -11,6 +11,7 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._circuit._files._crumble import holds_crumble_link, parse_crumble
+from flagkit._circuit._files._mistaken import vet_kind, vet_object
 from flagkit._circuit._files._notes import note
 from flagkit._circuit._files._qasm._qiskit import qiskit_circuit, qiskit_program
 from flagkit._circuit._files._qasm._reader2 import parse_qasm2
@@ -44,11 +45,19 @@ def read_program(path: PathName) -> Program:
         note(f"{name} is empty, and is read as a circuit without operations. Check what was meant to write it.")
     code = without_comments(text) if text.lstrip().startswith("/") or _QASM_START.match(text) else ""
     if not _QASM_START.match(code):
-        return parse_crumble(text, name) if holds_crumble_link(text) else parse_program(text, name)
+        return parse_crumble(text, name) if holds_crumble_link(text) else _parse_stim(text, name)
     is_version_3 = _QASM_3.match(code) or (not _QASM_2.match(code) and _ONLY_IN_QASM_3.search(code))
     if is_version_3 or _QUANTINUUM.search(code):
-        return parse_qasm3(text, name)
+        return parse_qasm3(text, name, is_version_2=not is_version_3)
     return parse_qasm2(text, name, folder=Path(path).parent)
+
+
+def _parse_stim(text: str, name: str) -> Program:
+    try:
+        return parse_program(text, name)
+    except InputError:
+        vet_kind(text, name)
+        raise
 
 
 def load_program(circuit: CircuitLike) -> Program:
@@ -61,6 +70,7 @@ def load_program(circuit: CircuitLike) -> Program:
         return as_program(circuit.to_circuit())
     if any(kind.__module__.partition(".")[0] == "qiskit" for kind in type(circuit).__mro__):
         return qiskit_program(circuit)
+    vet_object(circuit)
     return as_program(circuit)
 
 

@@ -2,8 +2,8 @@
 
 from flagkit._device._noise._adding import add_noise, with_idling, with_noise
 from flagkit._device._noise._channels import Idling, Noise
-from flagkit._device._noise._choice import Noisy, choose_noise
-from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model
+from flagkit._device._noise._choice import Noisy, choose_noise, vet_mixing
+from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model, vet_decimal_comma
 from flagkit._device._noise._packing import Timing, in_layers, pack
 from flagkit._device._noise._reading import read_noise, without_idling
 from flagkit._device._noise._schedule import (
@@ -39,6 +39,8 @@ __all__ = [
     "read_noise",
     "schedule",
     "takes_time",
+    "vet_decimal_comma",
+    "vet_mixing",
     "with_idling",
     "with_noise",
     "without_idling",

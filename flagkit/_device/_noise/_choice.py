@@ -12,6 +12,7 @@ from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_
 
 DEFAULT_MODEL = MODELS["uniform"]
 OWN = "own"
+_PAULIS = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15}  # among which a channel's probability is shared
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Noisy:
                     f"{name} has no noise, so nothing can fail. Give a noise strength p (--p), such as 0.001."
                 )
             return program
+        if self.p == 0:
+            raise InputError("the strength p (--p) is 0, so nothing can fail. Give one above 0, such as 0.001.")
         noisy = with_noise(program, self.noise, replace=self.replace, first_clock=first_clock, classes=classes)
         if not noisy.has_noise:
             raise InputError(
@@ -61,3 +64,14 @@ def choose_noise(noise: NoiseLike | None, p: float | None, replace: bool = False
     model = DEFAULT_MODEL if noise is None else parse_model(noise)
     model.at(p)  # refuses a bad strength before any work is done
     return Noisy(model, None if p is None else float(p), replace)
+
+
+def vet_mixing(program: Program) -> None:
+    """Refuses depolarizing past the fully mixed state, of which Stim makes no error model for a decoder."""
+    for op in program.ops():
+        if (paulis := _PAULIS.get(op.name)) and op.args[0] > paulis / (paulis + 1):
+            raise InputError(
+                f"{program.place(op.line)}: {op.name}({op.args[0]:g}) is stronger than the {paulis}/{paulis + 1} that "
+                f"mixes its qubits fully, so no decoder can be made for it. Use at most {paulis / (paulis + 1)}, or "
+                f"write it as PAULI_CHANNEL_{op.name[-1]}."
+            )

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flagkit._base._errors import InputError
 
 NoiseLike = str | Mapping[str, float]
+_DECIMAL_COMMA = re.compile(r"(?<![\w.+-])(?:0,\d+(?:[eE]-?\d+)?|\d+,\d+[eE]-\d+|\d+,0\d+)(?![\d.])")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +79,7 @@ def parse_model(noise: NoiseLike) -> NoiseModel:
     base = NoiseModel()
     pairs: list[tuple[object, object]]
     if isinstance(noise, str):
+        vet_decimal_comma(noise, "the noise model")
         words = [word.strip() for word in noise.lower().split(",")]
         if words[0] in MODELS:
             base = MODELS[words.pop(0)]
@@ -101,7 +104,15 @@ def parse_model(noise: NoiseLike) -> NoiseModel:
     return model
 
 
+def vet_decimal_comma(text: str, what: str) -> None:
+    """Refuses 0,001 and 1,5e-3, which would be read as two numbers."""
+    if found := _DECIMAL_COMMA.search(text):
+        number = found.group()
+        raise InputError(f"{what} has a decimal comma in {number}. Write it with a point: {number.replace(',', '.')}.")
+
+
 def _number(value: object, what: str) -> float:
+    vet_decimal_comma(str(value), what)
     try:
         number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError):

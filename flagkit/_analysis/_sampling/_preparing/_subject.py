@@ -22,7 +22,7 @@ from flagkit._base._compiling import despite_compiling
 from flagkit._base._errors import InputError
 from flagkit._base._progress import prefixed
 from flagkit._circuit._timeline import FLAG_TAG, Program, circuit_text, relabel, to_circuit, unroll
-from flagkit._device._noise import Noisy
+from flagkit._device._noise import Noisy, vet_mixing
 
 if TYPE_CHECKING:
     from flagkit._analysis._proof import Problem
@@ -161,6 +161,7 @@ def experiment(
     custom_decoders: Mapping[str, Any] | None,
 ) -> Subject:
     """A circuit with observables."""
+    vet_mixing(next(iter(programs.values())))
     places = {q: k for k, q in enumerate(problem.program.qubits)}
     circuits = {p: to_circuit(relabel(program.body, places)) for p, program in programs.items()}
     # Single faults decide the rate at the lowest p, and one decoder for all p keeps the curve in one piece.

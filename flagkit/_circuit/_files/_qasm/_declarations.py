@@ -5,9 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from flagkit._base._limits import MAX_QUBIT_INDEX
-from flagkit._circuit._files._qasm._expressions import evaluate, kind_of
+from flagkit._circuit._files._qasm._expressions import evaluate
 from flagkit._circuit._files._qasm._syntax import MAX_QASM_OPERATIONS
-from flagkit._circuit._files._qasm._values import Bit, Parity, Qubit, Scope, Source, Unreadable, Value, as_whole
+from flagkit._circuit._files._qasm._types import BIT_TYPES, ValueType, Variable, convert
+from flagkit._circuit._files._qasm._values import (
+    Bit,
+    Parity,
+    Qubit,
+    Scope,
+    Source,
+    Unreadable,
+    Value,
+    as_list,
+    as_whole,
+)
 
 # The registers to which Stim's export gives a meaning.
 RECORDS = "rec"
@@ -60,8 +71,13 @@ class Registers:
         return register
 
 
-def holds_bits(declaration: Any) -> bool:
-    return kind_of(declaration.type) in ("BitType", "BoolType")
+def local_copy(value: Value, to: ValueType) -> Value:
+    """What the name of a subroutine's parameter or of a loop's counter stands for."""
+    value = convert(value, to)
+    if to.keyword not in BIT_TYPES:
+        return Variable(to, value)
+    bits = [Bit("", position, parity) for position, parity in enumerate(as_list(value))]
+    return bits if isinstance(value, list) else bits[0]
 
 
 def declare(name: str, value: Value, scope: Scope) -> None:

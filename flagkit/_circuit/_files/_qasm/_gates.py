@@ -86,7 +86,7 @@ class GateTranslator:
             return [whole]
         if name == "clifford" and hasattr(operation, "to_circuit"):
             return self.body(operation.to_circuit(), place, depth)
-        if name == "box":
+        if name == "box" and hasattr(operation, "blocks"):
             return self.body(operation.blocks[0], place, depth)
         if getattr(operation, "is_parameterized", bool)():
             raise InputError(f"{place}: {name} has a parameter without a value. Call assign_parameters first.")
@@ -167,14 +167,6 @@ def not_pauli(place: str) -> InputError:
     return InputError(
         f"{place}: only the Pauli gates x, y and z can depend on a measurement in a Clifford circuit. "
         "Remove the condition, or treat the two cases as two circuits."
-    )
-
-
-def not_linear(place: str, bits: int) -> InputError:
-    return InputError(
-        f"{place}: the condition compares {bits} measured bits at once, and a Clifford circuit can "
-        "only apply a Pauli on one bit at a time. Delete the correction, which a decoder can do afterwards, "
-        "or measure each bit into a register of its own."
     )
 
 

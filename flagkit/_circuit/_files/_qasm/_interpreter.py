@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import functools
-import re
 from collections import ChainMap
 from typing import Any
 
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_NESTING
-from flagkit._circuit._files._qasm._declarations import Registers, declare, holds_bits, vet_include
-from flagkit._circuit._files._qasm._expressions import CONSTANTS, combine, evaluate, kind_of
+from flagkit._circuit._files._qasm._declarations import Registers, declare, local_copy, vet_include
+from flagkit._circuit._files._qasm._expressions import CONSTANTS, evaluate, loop_values, type_of
 from flagkit._circuit._files._qasm._gates import Gate, too_deep
 from flagkit._circuit._files._qasm._library import Library
 from flagkit._circuit._files._qasm._machine import Machine
-from flagkit._circuit._files._qasm._syntax import MAX_QASM_OPERATIONS, PHYSICAL_QUBITS, Statement, too_long
-from flagkit._circuit._files._qasm._values import ONE, ZERO, Scope, Unreadable, Value, as_qubits, by_value, truth
+from flagkit._circuit._files._qasm._operators import combine
+from flagkit._circuit._files._qasm._syntax import (
+    MAX_QASM_OPERATIONS,
+    PHYSICAL_QUBITS,
+    Statement,
+    kind_of,
+    too_long,
+    words_for,
+)
+from flagkit._circuit._files._qasm._types import BIT_TYPES, Variable, convert
+from flagkit._circuit._files._qasm._values import ONE, ZERO, Scope, Unreadable, Value, as_qubits, truth
 
 _MAX_STATEMENTS_RUN = 4 * MAX_QASM_OPERATIONS  # a call of one of Stim's subroutines runs several
 
@@ -63,7 +71,9 @@ class Interpreter:
             machine.line = self._first_line + node.span.start_line - 1
         self._count()
         match kind_of(node):
-            case "QuantumGate":
+            case "QuantumPhase" if not any("ctrl" in each.modifier.name for each in node.modifiers):
+                pass
+            case "QuantumGate" | "QuantumPhase":
                 gates = self._library.gates(node, scope, machine.place)
                 machine.apply(gates, [evaluate(qubit, scope) for qubit in node.qubits])
             case "QuantumReset":
@@ -89,8 +99,8 @@ class Interpreter:
                 self._loop(node, scope)
             case "Box":
                 self._block(node.body, scope.new_child())
-            case "QuantumPhase" if not node.modifiers:
-                pass
+            case "CompoundStatement":
+                self._block(node.statements, scope.new_child())
             case _:
                 self._declaration(node, scope)
 
@@ -103,23 +113,28 @@ class Interpreter:
             case "IODeclaration" if node.io_identifier.name == "input":
                 raise Unreadable(f"the input {node.identifier.name} has no value. Assign it one before exporting.")
             case "ClassicalDeclaration" | "ConstantDeclaration" | "IODeclaration":
-                first_value = getattr(node, "init_expression", None)
-                value = None if first_value is None else self._value(first_value, scope)
-                if holds_bits(node):
-                    register = self._registers.add_bits(node, scope)
-                    if value is not None:
-                        self.machine.store(register, value)
-                else:
-                    declare(node.identifier.name, value, scope)
+                self._declare_classical(node, scope)
             case "AliasStatement":
                 declare(node.target.name, evaluate(node.value, scope), scope)
             case "QuantumGateDefinition":
                 self._library.define(node)
             case "SubroutineDefinition":
                 declare(node.name.name, functools.partial(self._call, node), scope)
-            case other:
-                words = " ".join(re.findall("[A-Z][a-z]*", other)).lower()
-                raise Unreadable(f"this {words} has no counterpart in a Clifford circuit. Write its gates out.")
+            case _:
+                raise Unreadable(
+                    f"this {words_for(node)} has no counterpart in a Clifford circuit. Write its gates out."
+                )
+
+    def _declare_classical(self, node: Any, scope: Scope) -> None:
+        declared = type_of(node.type, scope)
+        first = getattr(node, "init_expression", None)
+        value = None if first is None else self._value(first, scope)
+        register = self._registers.add_bits(node, scope) if declared.keyword in BIT_TYPES else None
+        value = None if value is None else convert(value, declared)
+        if register is None:
+            declare(node.identifier.name, Variable(declared, value, kind_of(node) == "ConstantDeclaration"), scope)
+        elif value is not None:
+            self.machine.store(register, value)
 
     def _value(self, node: Any, scope: Scope) -> Value:
         if kind_of(node) == "QuantumMeasurement":
@@ -127,11 +142,17 @@ class Interpreter:
         return evaluate(node, scope)
 
     def _assign(self, node: Any, scope: Scope) -> None:
-        target = evaluate(node.lvalue, scope)
-        value = evaluate(node.rvalue, scope)
+        value = self._value(node.rvalue, scope)
         if symbol := node.op.name.removesuffix("="):
-            value = combine(symbol, target, value)
-        self.machine.assign(target, value)
+            value = combine(symbol, evaluate(node.lvalue, scope), value)
+        variable = scope.get(node.lvalue.name) if kind_of(node.lvalue) == "Identifier" else None
+        if not isinstance(variable, Variable):
+            self.machine.assign(evaluate(node.lvalue, scope), value)
+            return
+        if variable.is_constant:
+            raise Unreadable(f"{node.lvalue.name} is a constant, so it cannot be assigned to. Leave out its const.")
+        self.machine.vet_unconditional()
+        variable.value = convert(value, variable.type)
 
     def _branch(self, node: Any, scope: Scope) -> None:
         test = truth(evaluate(node.condition, scope))
@@ -143,23 +164,25 @@ class Interpreter:
         self.machine.condition = outer
 
     def _loop(self, node: Any, scope: Scope) -> None:
-        values = evaluate(node.set_declaration, scope)
-        if not isinstance(values, list | range):
-            raise Unreadable("a loop runs over a range or a set. Write it like [0:4] or {1, 5}.")
+        values = loop_values(node.set_declaration, scope)
+        counter = type_of(node.type, scope)
         if values[MAX_QASM_OPERATIONS:]:
             raise too_long(self.machine.place)
         for value in values:
             self._count()
-            self._block(node.block, scope.new_child({node.identifier.name: value}))
+            self._block(node.block, scope.new_child({node.identifier.name: local_copy(value, counter)}))
 
     def _call(self, definition: Any, arguments: list[Value]) -> Value:
         name = definition.name.name
-        parameters = [parameter.name.name for parameter in definition.arguments]
+        parameters = definition.arguments
         if len(parameters) != len(arguments):
             raise Unreadable(f"{name} takes {len(parameters)} arguments, but has {len(arguments)}. Correct it.")
         if self._depth == MAX_NESTING:
             raise too_deep(self.machine.place)
-        scope = self._globals.new_child(dict(zip(parameters, map(by_value, arguments), strict=True)))
+        scope = self._globals.new_child()
+        for parameter, value in zip(parameters, arguments, strict=True):
+            is_classical = kind_of(parameter) == "ClassicalArgument"
+            scope[parameter.name.name] = local_copy(value, type_of(parameter.type, scope)) if is_classical else value
         first_step = len(self.machine.recording.steps)
         self._depth += 1
         result = None
@@ -170,7 +193,9 @@ class Interpreter:
             self._statement(node, scope)
         self._depth -= 1
         self.machine.recording.merge(first_step, name)
-        return result
+        if result is None or definition.return_type is None:
+            return result
+        return convert(result, type_of(definition.return_type, self._globals))
 
     def _count(self) -> None:
         self._statements_run += 1

@@ -40,15 +40,15 @@ class Machine:
                 self._add(gate.on(qubits))
 
     def measure(self, operand: Value) -> list[Parity]:
-        self._vet_unconditional()
+        self.vet_unconditional()
         return [self.recording.measure(self.line, Gate("M", (qubit,))) for qubit in as_qubits(operand)]
 
     def store(self, target: Value, value: Value) -> None:
         """Puts a value in a bit or a register."""
-        self._vet_unconditional()
+        self.vet_unconditional()
         bits = as_list(target)
         if not all(isinstance(bit, Bit) for bit in bits):
-            raise Unreadable("only bits can be assigned to. Make any other variable a constant.")
+            raise Unreadable("only bits and whole variables can be assigned to. Name one of those.")
         parities = as_parities(value, len(bits))
         if len(parities) != len(bits):
             raise Unreadable(f"{len(parities)} bits cannot be stored in {len(bits)}. Make the sizes agree.")
@@ -92,6 +92,6 @@ class Machine:
         self.recording.steps.append(Step(self.line, gate, self.condition))
         vet_length(len(self.recording.steps), self.place)
 
-    def _vet_unconditional(self) -> None:
+    def vet_unconditional(self) -> None:
         if self.condition != ONE:
             raise not_pauli(self.place)

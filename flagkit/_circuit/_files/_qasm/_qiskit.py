@@ -65,11 +65,11 @@ def qiskit_program(circuit: Any) -> Program:
         program = parse_program(original)
         if qiskit_circuit(program) == circuit:
             return program
-    translator = Translator()
+    translator = Translator(circuit)
     lines = [
         (number, line)
         for number, item in enumerate(circuit.data, 1)
-        for line in translator.instruction(circuit, item, f"instruction {number} of the qiskit circuit")
+        for line in translator.instruction(item, f"instruction {number} of the qiskit circuit")
     ]
     if isinstance(original, str):
         lines += [(len(circuit.data) + 1, line) for line in _parity_lines(circuit.metadata, translator)]
@@ -85,7 +85,7 @@ def _parity_lines(metadata: dict[str, Any], translator: Translator) -> list[str]
                 "the qiskit circuit has changed since to_qiskit made it, and the detectors and observables in its "
                 "metadata no longer fit its measurements. Set its metadata to {} to convert the gates alone."
             )
-        return " ".join(map(translator.lookback, bits))
+        return " ".join(record for bit in bits for record in translator.lookbacks(translator.held[bit]))
 
     flags = set(metadata.get("flags", ()))
     detectors = enumerate(metadata.get("detectors", ()))

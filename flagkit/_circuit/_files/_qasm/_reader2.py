@@ -42,10 +42,10 @@ def parse_qasm2(text: str, name: str, *, folder: Path) -> Program:
             number = int(item.params[0])
         else:
             items[number].append(item)
-    translator = Translator()
+    translator = Translator(circuit)
     lines: list[tuple[int, str]] = []
     for number, source in enumerate(without_comments(text, keep="//").split("\n"), 1):
-        basic = [s for item in items.get(number, ()) for s in translator.instruction(circuit, item, place(number), 1)]
+        basic = [s for item in items.get(number, ()) for s in translator.instruction(item, place(number), 1)]
         comment = "//" + source.partition("//")[2]
         if comment.startswith(STIM_COMMENT):
             basic = [_restore(comment.removeprefix(STIM_COMMENT), basic, translator, place(number))]
@@ -61,7 +61,9 @@ def _restore(note: str, basic: list[str], translator: Translator, place: str) ->
             f"{place}: the statements on this line no longer do what its comment {excerpt(STIM_COMMENT + note)} says. "
             "Delete the comment to keep the statements, or edit a .stim file and convert it again."
         )
-    translator.records += len([op for op in ops if op.records and not lowered(op)])
+    # A herald has no statement, but a later condition may test its bit.
+    for _ in (op for op in ops if op.records and not lowered(op)):
+        translator.record(translator.records)
     # The writer stores record i in bit i. A measurement that was added or removed would shift every look-back.
     if not translator.in_order and any(op.lookbacks for op in ops):
         raise InputError(

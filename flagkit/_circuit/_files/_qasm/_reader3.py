@@ -17,7 +17,7 @@ from flagkit._circuit._timeline import Program, parse_program
 _IGNORED_PAULIS = re.compile(r"// Warning: ignored pauli terms in (OBSERVABLE_INCLUDE)(?:\[[^\]]*\])?(\(\d+\))(.*)")
 
 
-def parse_qasm3(text: str, name: str) -> Program:
+def parse_qasm3(text: str, name: str, *, is_version_2: bool) -> Program:
     """The program of an OpenQASM 3 text. Registers are laid end to end, in the order of their declarations."""
     try:
         import openqasm3.parser  # noqa: F401
@@ -28,7 +28,7 @@ def parse_qasm3(text: str, name: str) -> Program:
         raise too_long(name)
     interpreter = Interpreter(name)
     included_paulis = _included_paulis(text)
-    for statement in statements(text, name):
+    for statement in statements(text, name, is_version_2=is_version_2):
         while included_paulis and included_paulis[-1][0] < statement.line:
             interpreter.include(*included_paulis.pop())
         interpreter.run(statement)

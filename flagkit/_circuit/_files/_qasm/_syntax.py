@@ -53,7 +53,29 @@ def too_long(place: str) -> InputError:
     )
 
 
-def statements(text: str, name: str) -> Iterator[Statement]:
+def kind_of(node: Any) -> str:
+    """The kind of a node in the parser's tree."""
+    return type(node).__name__
+
+
+def words_for(node: Any) -> str:
+    """A node as messages name it, such as "while loop"."""
+    return " ".join(re.findall("[A-Z][a-z]*", kind_of(node))).lower()
+
+
+def nodes_in(tree: Any) -> Iterator[Any]:
+    """A node and all that are below it."""
+    pending = [tree]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, list | tuple):
+            pending += node
+        elif hasattr(node, "span"):
+            yield node
+            pending += vars(node).values()
+
+
+def statements(text: str, name: str, *, is_version_2: bool) -> Iterator[Statement]:
     """The outermost statements, in order."""
     place = Program((), name).place
     code = without_comments(text)
@@ -66,8 +88,23 @@ def statements(text: str, name: str) -> Iterator[Statement]:
         template, indices = _template(source)
         if template not in trees:
             trees[template] = _parse(template, source, place(line))
+            _settle_division(trees[template], is_version_2, place(line))
         for tree in trees[template]:
             yield Statement(tree, line, indices)
+
+
+def _settle_division(trees: list[Any], is_version_2: bool, place: str) -> None:
+    """In an angle of OpenQASM 2 every number is real. In OpenQASM 3, 1/2 is 0, which its writer seldom means."""
+    gates = [node for node in nodes_in(trees) if kind_of(node) in ("QuantumGate", "QuantumPhase")]
+    angles = [(getattr(gate, "arguments", None) or getattr(gate, "argument", []), gate.modifiers) for gate in gates]
+    for node in nodes_in(angles):
+        if is_version_2 and kind_of(node) == "IntegerLiteral":
+            node.value = float(node.value)
+        elif not is_version_2 and kind_of(node) == "BinaryExpression" and node.op.name == "/":
+            sides = [getattr(side, "expression", side) for side in (node.lhs, node.rhs)]  # without a minus sign
+            top, bottom = (side.value if kind_of(side) == "IntegerLiteral" else 0 for side in sides)
+            if bottom and top % bottom:
+                note(f"{place}: {top}/{bottom} is the integer {top // bottom}. For a fraction, write {top}.0.")
 
 
 def _split(code: str) -> Iterator[tuple[int, str]]:

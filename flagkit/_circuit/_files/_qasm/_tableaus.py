@@ -7,9 +7,9 @@ from typing import Any
 
 import stim
 
-_MAX_MATRIX_QUBITS = 4
+MAX_MATRIX_QUBITS = 4
 _MAX_MATRIX_GATES = 1000
-_TOLERANCE = 1e-6  # files often hold pi/2 to seven digits
+TOLERANCE = 1e-6  # files often hold pi/2 to seven digits
 
 
 def is_small(definition: Any) -> bool:
@@ -19,7 +19,7 @@ def is_small(definition: Any) -> bool:
     while pending and budget >= 0:
         for item in getattr(pending.pop(), "data", ()):
             budget -= 1
-            if not item.is_standard_gate():
+            if not item.is_standard_gate() and not hasattr(item.operation, "__array__"):
                 pending.append(getattr(item.operation, "definition", None))
     return budget >= 0
 
@@ -37,7 +37,7 @@ def tableau_of(operation: Any) -> stim.Tableau | None:
     from qiskit.exceptions import QiskitError
     from qiskit.quantum_info import Operator
 
-    if operation.num_qubits > _MAX_MATRIX_QUBITS:
+    if operation.num_qubits > MAX_MATRIX_QUBITS:
         return None
     try:
         with np.errstate(all="ignore"):
@@ -47,4 +47,4 @@ def tableau_of(operation: Any) -> stim.Tableau | None:
         return None
     exact = tableau.to_unitary_matrix(endian="little")
     phase = np.vdot(exact, matrix) / len(matrix)
-    return tableau if np.allclose(matrix, phase * exact, rtol=0, atol=_TOLERANCE) else None
+    return tableau if np.allclose(matrix, phase * exact, rtol=0, atol=TOLERANCE) else None

@@ -59,6 +59,8 @@ def as_list(value: Value) -> list[Value]:
 
 def as_parities(value: Value, width: int | None = None) -> list[Parity]:
     """Classical bits, lowest first. A whole number is written in `width` bits, or in as few as it needs."""
+    if isinstance(value, int) and width and -(1 << width - 1) <= value < 0:
+        value += 1 << width
     if isinstance(value, int) and value >= 0:
         length = max(value.bit_length(), width or 1)
         return [Parity(flipped=bool(value >> position & 1)) for position in range(length)]
@@ -68,6 +70,12 @@ def as_parities(value: Value, width: int | None = None) -> list[Parity]:
     return parities
 
 
+def is_known(value: Value) -> bool:
+    """Whether it depends on no measurement."""
+    parities = (item.value if isinstance(item, Bit) else item for item in as_list(value))
+    return not any(isinstance(parity, Parity) and parity.sources for parity in parities)
+
+
 def as_qubits(value: Value) -> list[int]:
     if not all(isinstance(item, Qubit) for item in as_list(value)):
         raise Unreadable("qubits are expected here. Name a qubit, or a register of qubits.")
@@ -75,37 +83,43 @@ def as_qubits(value: Value) -> list[int]:
 
 
 def as_number(value: Value) -> float:
-    if not isinstance(value, int | float):
-        raise Unreadable("a number is expected here, and it cannot depend on a measurement. Write a constant.")
-    return value
+    """A number, or the one that known bits spell."""
+    if isinstance(value, int | float):
+        return value
+    if not is_known(value) or not all(isinstance(item, Bit | Parity) for item in as_list(value)):
+        raise Unreadable("a number is expected here, free of measurements and of durations. Write a constant.")
+    return sum(parity.flipped << position for position, parity in enumerate(as_parities(value)))
 
 
 def as_whole(value: Value) -> int:
-    if not isinstance(value, int):
-        raise Unreadable("a whole number is expected here, and it cannot depend on a measurement. Write a constant.")
-    return value
+    number = as_number(value)
+    if not isinstance(number, int):
+        raise Unreadable(f"a whole number is expected here, but {number} is a float. Cast it with int().")
+    return number
 
 
-def all_zero(parities: list[Parity]) -> Parity:
-    """The bit that says whether these are all zero, which is a parity only if at most one of them is unknown."""
-    if ONE in parities:
-        return ZERO
-    unknown = list(dict.fromkeys(parity for parity in parities if parity.sources))
+def only_unknown(parities: list[Parity]) -> Parity:
+    """The one sum of sources on which these depend. It is ZERO if they are all known."""
+    unknown = {frozenset(parity.sources): parity.sources for parity in parities if parity.sources}
     if len(unknown) > 1:
         raise Unreadable(
             f"this compares {len(unknown)} measured bits at once, and a Clifford circuit can only act on their "
             "parity. Delete the correction, which a decoder can do afterwards, or test one bit or one ^ of bits."
         )
-    return unknown[0] ^ ONE if unknown else ONE
+    return Parity(next(iter(unknown.values()), ()))
+
+
+def all_zero(parities: list[Parity]) -> Parity:
+    """The bit that says whether these are all zero, which is a parity only if they have at most one unknown."""
+    if ONE in parities:
+        return ZERO
+    unknown = only_unknown(parities)
+    flips = {parity.flipped for parity in parities if parity.sources}
+    return ZERO if len(flips) > 1 else Parity(unknown.sources, True not in flips)
 
 
 def truth(value: Value) -> Parity:
     """The value as a condition."""
+    if isinstance(value, int | float):
+        return Parity(flipped=value != 0)
     return all_zero(as_parities(value)) ^ ONE
-
-
-def by_value(value: Value) -> Value:
-    """An argument as a subroutine gets it: bits are copied, and qubits are not."""
-    if isinstance(value, list):
-        return [by_value(item) for item in value]
-    return Bit("", value.position, value.value) if isinstance(value, Bit) else value

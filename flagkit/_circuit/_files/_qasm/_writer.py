@@ -72,10 +72,14 @@ def qasm_text(program: Program) -> str:
     elif timeline.num_records:
         lines.append(f"creg rec[{timeline.num_records}];")
     parts = {op: (lowered(op), op_text(op)) for op in program.ops()}
+    unmeasured: set[int] = set()  # the records, such as heralds, that only a comment makes
     for step in timeline.steps:
         basic, original = parts[step.op]
         words = [_statement(line, step, apart) for line in basic]
-        lines.append(" ".join(words if basic == [original] else [*words, STIM_COMMENT, original]))
+        if step.op.records and not basic:
+            unmeasured.add(step.record)
+        says_it_all = basic == [original] and unmeasured.isdisjoint(step.reads)
+        lines.append(" ".join(words if says_it_all else [*words, STIM_COMMENT, original]))
     return "\n".join(lines) + "\n"
 
 
