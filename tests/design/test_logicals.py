@@ -105,6 +105,6 @@ def test_a_gadget_has_no_use_for_all_logicals():
 def test_a_circuit_too_long_to_guard_is_still_flagged_and_says_so(monkeypatch):
     bare = flagkit.bare_memory("steane", rounds=2)
     assert "too long" not in str(flagkit.protect(bare, distance=3, effort=0))
-    monkeypatch.setattr("flagkit._faults._table._logicals.MAX_SEARCH_BYTES", 100)
+    monkeypatch.setattr("flagkit._faults._table._code._units.MAX_SEARCH_BYTES", 100)
     result = flagkit.protect(bare, distance=3, effort=0)
     assert result.reached and "too long for its logical operators" in str(result)

@@ -6,6 +6,7 @@ from flagkit._analysis._proof._check import check, failing_sets, vet_distance
 from flagkit._analysis._proof._defects import find_defects, flag_detectors
 from flagkit._analysis._proof._exclusive_search import ExclusiveSearch
 from flagkit._analysis._proof._failing import FailingSet, Suspect, counted
+from flagkit._analysis._proof._logical_flags import logical_flags
 from flagkit._analysis._proof._pose import pose, pose_problem
 from flagkit._analysis._proof._problem import Model, Problem
 from flagkit._analysis._proof._prove import prove
@@ -31,6 +32,7 @@ __all__ = [
     "failing_sets",
     "find_defects",
     "flag_detectors",
+    "logical_flags",
     "pauli_string",
     "pauli_text",
     "pose",

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 import stim
 
 from flagkit._analysis._proof._bounds import settled
+from flagkit._analysis._proof._logical_flags import logical_flags
 from flagkit._analysis._proof._problem import Problem
 from flagkit._analysis._proof._prove import GRACE_SECONDS, Extras, prove
 from flagkit._analysis._proof._verdict import Verdict
@@ -16,9 +17,9 @@ from flagkit._analysis._proof._witness import pauli_text
 from flagkit._base._deadline import deadline_at, in_time
 from flagkit._base._errors import InputError
 from flagkit._base._progress import prefixed
-from flagkit._circuit._timeline import NOISELESS_TAG, Op, Program, unroll
+from flagkit._circuit._timeline import FLAG_TAG, NOISELESS_TAG, Op, Program, Timeline, unroll
 from flagkit._faults._search import Clock, OutOfTime, reason_for, with_result
-from flagkit._faults._table import OpenCode, distance_goal, open_code
+from flagkit._faults._table import NOTHING, MemoryCode, distance_goal, find_code
 
 
 def vet_all_logicals(problem: Problem) -> None:
@@ -38,7 +39,12 @@ def prove_all_logicals(problem: Problem, asked: int | None, clock: Clock, extras
     names: list[str] = []
     try:
         with deadline_at(clock.deadline + GRACE_SECONDS):
-            rounds, names = opened(problem)
+            timeline = unroll(problem.program)
+            code = find_code(timeline)
+            if code.uncarried and (defects := logical_flags(problem.program, _flag_qubits(problem.program))):
+                return Verdict(False, problem.model, asked, 0, defects=tuple(defects))
+            rounds, names = _opened(problem, code, timeline)
+            problem = dataclasses.replace(problem, notes=(*problem.notes, *_uncarried_notes(code)))
         declared = prove(problem, asked, _prefixed(clock, "declared observables: "), extras)
         if declared.defects:
             return declared
@@ -87,36 +93,46 @@ def _prefixed(clock: Clock, prefix: str) -> Clock:
     return twin
 
 
-def opened(problem: Problem) -> tuple[Problem, list[str]]:
+def _flag_qubits(program: Program) -> set[int]:
+    return set(program.qubits) - {q for op in program.ops() if op.is_gate and op.tag != FLAG_TAG for q in op.qubits}
+
+
+def _uncarried_notes(code: MemoryCode) -> list[str]:
+    return [
+        f"the rounds fix or read observable {k} on the way, so no partner of it passes through them, or is covered."
+        for k in code.uncarried
+    ]
+
+
+def _opened(problem: Problem, code: MemoryCode, timeline: Timeline) -> tuple[Problem, list[str]]:
     """The rounds between perfect checks, with every logical operator as an observable, and the names of those."""
-    code = open_code(unroll(problem.program))
-    declared = problem.goal.boundary.num_logical
-    if not code.logicals or not code.data:
+    if not code.logicals:
         raise InputError(
-            f"{problem.program.name or 'the circuit'} has {declared} observables, but no logical operator passes "
-            "through its rounds on qubits that hold the data from start to end. Write the experiment in the other "
-            "basis too, and check each without --all-logicals."
+            f"no logical qubit passes through {problem.program.name or 'the circuit'}, since it fixes or reads its "
+            "observables on the way, so its code cannot be told from it. Put the rounds between perfect checks, "
+            "with every logical operator as an observable of Pauli targets, and check that without --all-logicals."
         )
-    program = Program(tuple(_between_perfect_checks(code)), problem.program.name)
-    names = [pauli_text(flow.start) for flow in code.logicals]
+    program = Program(tuple(_between_perfect_checks(code, timeline)), problem.program.name)
+    qubits = {holder: end.qubit for holder, end in zip(code.opened.inputs, code.heads, strict=True)}
+    names = [pauli_text({qubits[q]: letter for q, letter in flow.start.items()}) for flow in code.logicals]
     return Problem(program, distance_goal(program), ignores_noise=problem.standard), names
 
 
-def _between_perfect_checks(code: OpenCode) -> Iterator[Op]:
+def _between_perfect_checks(code: MemoryCode, timeline: Timeline) -> Iterator[Op]:
     firsts = {pauli_text(flow.start): flow.start for flow in code.detectors if flow.start}
     lasts = {pauli_text(flow.end): flow.end for flow in code.detectors if flow.end}
     yield from (Op.of("MPP", _targets(pauli), tag=NOISELESS_TAG) for pauli in firsts.values())
     yield from (Op.of("OBSERVABLE_INCLUDE", _targets(flow.start), [k]) for k, flow in enumerate(code.logicals))
-    # A witness finds its operations by identity, so each pass of a loop gets its own.
-    yield from (
-        dataclasses.replace(step.op.outside_loops())
-        for step in in_time(code.timeline.steps)
-        if step.op.name != "SHIFT_COORDS"
-    )
+    for step, whole in in_time(zip(code.opened.timeline.steps, timeline.steps, strict=True)):
+        if step.op is not NOTHING:
+            # A witness finds its operations by identity, so each pass of a loop gets its own.
+            yield dataclasses.replace(step.op.outside_loops())
+        if whole.op.records and not step.op.records:
+            yield Op.of("MPAD", [0])
     yield from (Op.of("MPP", _targets(pauli), tag=NOISELESS_TAG) for pauli in lasts.values())
-    offset = code.timeline.num_records + len(lasts)
+    offset = timeline.num_records + len(lasts)
     first_records = {text: k - len(firsts) for k, text in enumerate(firsts)}
-    last_records = {text: code.timeline.num_records + k for k, text in enumerate(lasts)}
+    last_records = {text: timeline.num_records + k for k, text in enumerate(lasts)}
     for flow in in_time(code.detectors):
         records = [*flow.records, *([first_records[pauli_text(flow.start)]] if flow.start else [])]
         records += [last_records[pauli_text(flow.end)]] if flow.end else []

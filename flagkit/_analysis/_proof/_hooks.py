@@ -11,13 +11,11 @@ from flagkit._analysis._proof._verdict import Hook
 from flagkit._analysis._proof._witness import describe, lightest, locate, pauli_string
 from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import bits
-from flagkit._base._pauli import (
-    LETTER_OF_BITS,
-)
-from flagkit._circuit._timeline import Kind, Timeline
-from flagkit._faults._table import data_qubits, row_sums, trace
+from flagkit._base._pauli import LETTER_OF_BITS
+from flagkit._circuit._timeline import Kind, Op, Timeline
+from flagkit._faults._table import Tape, bare_tape, effect_of, find_edges, trace
 
-_ENDS = (Kind.MEASURE, Kind.RESET, Kind.MEASURE_RESET)
+_COLLAPSES = (Kind.MEASURE, Kind.RESET, Kind.MEASURE_RESET)
 
 
 def find_hooks(analysis: Analysis) -> tuple[Hook, ...]:
@@ -48,9 +46,7 @@ def _ancilla_hooks(analysis: Analysis) -> Iterator[tuple[int, Hook]]:
     for stop, rows in trace(tape, {index + 1 for index in spreads}):
         step = steps[stop - 1]
         for q, letter, error in spreads[stop - 1]:
-            x = rows[tape.rows[q]]
-            z = rows[tape.rows[q] + 1]
-            caught = bool(({"X": x, "Y": x ^ z, "Z": z}[letter]) & flags)
+            caught = bool(effect_of(tape, rows, {q: letter}) & flags)
             hooks[step.op, q, letter] = stop - 1, error, caught
     for (_, q, letter), (index, error, caught) in in_time(hooks.items(), 64):
         fault = locate(analysis.folded, index, analysis.folded.passes([index])[0], {q: letter}, False)
@@ -58,37 +54,66 @@ def _ancilla_hooks(analysis: Analysis) -> Iterator[tuple[int, Hook]]:
 
 
 def _spreads(timeline: Timeline) -> dict[int, list[tuple[int, str, dict[int, str]]]]:
-    """By step, each Pauli on an ancilla after it that spreads, with the error on the data."""
+    """By step, each Pauli on an ancilla after it that spreads, with the error on the data.
+
+    The rows of a qubit that holds data are symbols of its own, so an ancilla's rows are what it hands to the data.
+    """
+    steps = timeline.steps
     qubits = timeline.program.qubits
-    data = data_qubits(timeline)
-    units = {q: [1 << 2 * k, 2 << 2 * k] for k, q in enumerate(qubits) if q in data}
-    rows: dict[int, list[int]] = defaultdict(lambda: [0, 0])
+    tape = bare_tape(timeline)
+    data = _data_after_gates(timeline, tape)
+    own = {q: (1 << 2 * k, 2 << 2 * k) for k, q in enumerate(qubits)}
     pending: dict[int, list[tuple[int, str, int]]] = defaultdict(list)
     spreads = defaultdict(list)
 
     def pauli(mask: int) -> dict[int, str]:
         return {qubits[bit >> 1]: LETTER_OF_BITS[mask >> (bit & ~1) & 3] for bit in bits(mask)}
 
-    def close(q: int, basis: str) -> None:
-        x, z = rows.pop(q, (0, 0))
-        stabilizer = {"X": x, "Y": x ^ z, "Z": z}[basis]
+    def close(q: int, stabilizer: int) -> None:
         for index, letter, mask in pending.pop(q, ()):
             if len(error := min(pauli(mask), pauli(mask ^ stabilizer), key=len)) > 1:
                 spreads[index].append((q, letter, error))
 
-    for index in in_time(range(len(timeline.steps) - 1, -1, -1)):
-        op = timeline.steps[index].op
-        if op.kind in _ENDS and len(op.qubits) == 1:
-            close(op.qubits[0], op.pauli()[op.qubits[0]] if op.kind is not Kind.MEASURE else "Z")
-        elif op.kind is Kind.UNITARY and not op.name.startswith("SPP"):
-            after = [row for q in op.qubits for row in units.get(q) or rows[q]]
-            for q in set(op.qubits) - data if not op.exempt else ():
-                x, z = rows[q]
-                letters = {mask: letter for letter, mask in (("Y", x ^ z), ("Z", z), ("X", x)) if mask}
-                pending[q] += [(index, letter, mask) for mask, letter in letters.items()]
-            for a, b in row_sums(op.name):
-                after[a] ^= after[b]
-            rows.update({q: after[2 * k : 2 * k + 2] for k, q in enumerate(op.qubits) if q not in data})
-    for q in list(pending):
-        close(q, "Z")
+    for stop, rows in trace(tape, range(len(steps) + 1)):
+        if stop < len(steps) and steps[stop].op.kind in _COLLAPSES:
+            _forget(tape, rows, steps[stop].op.qubits)
+        if not stop:
+            for q in list(pending):
+                close(q, effect_of(tape, rows, {q: "Z"}))
+        elif _is_collapse(op := steps[stop - 1].op):
+            close(op.qubits[0], effect_of(tape, rows, op.pauli()))
+        elif op.kind is Kind.UNITARY:
+            for q in op.qubits:
+                if (stop - 1, q) in data:
+                    rows[tape.rows[q] : tape.rows[q] + 2] = own[q]
+                elif not op.exempt:
+                    letters = {mask: letter for letter in "YZX" if (mask := effect_of(tape, rows, {q: letter}))}
+                    pending[q] += [(stop - 1, letter, mask) for mask, letter in letters.items()]
     return spreads
+
+
+def _data_after_gates(timeline: Timeline, tape: Tape) -> set[tuple[int, int]]:
+    """Each step and qubit after which every error on that qubit lasts until the data leaves. An ancilla's flip ends."""
+    steps = timeline.steps
+    leaving = defaultdict(list)
+    for number, end in enumerate(find_edges(timeline).exit.data):
+        leaving[end.step].append((number, tape.rows[end.qubit]))
+    data = set()
+    for stop, rows in trace(tape, range(1, len(steps) + 1)):
+        if stop < len(steps) and _is_collapse(steps[stop].op):
+            _forget(tape, rows, steps[stop].op.qubits)
+        for number, row in leaving[stop]:
+            rows[row : row + 2] = 1 << 2 * number, 2 << 2 * number
+        for q in steps[stop - 1].op.qubits if steps[stop - 1].op.kind is Kind.UNITARY else ():
+            if all(effect_of(tape, rows, {q: letter}) for letter in "XYZ"):
+                data.add((stop - 1, q))
+    return data
+
+
+def _is_collapse(op: Op) -> bool:
+    return op.kind in _COLLAPSES and len(op.qubits) == 1
+
+
+def _forget(tape: Tape, rows: list[int], qubits: tuple[int, ...]) -> None:
+    for q in qubits:
+        rows[tape.rows[q] : tape.rows[q] + 2] = 0, 0

@@ -2,8 +2,11 @@
 
 from flagkit._faults._table._channels import channel, row_sums
 from flagkit._faults._table._coarse import coarsen
-from flagkit._faults._table._compile import compile_tape
-from flagkit._faults._table._data import data_qubits, included_records
+from flagkit._faults._table._code._edges import Edges, find_edges
+from flagkit._faults._table._code._ends import End
+from flagkit._faults._table._code._memory import CodeAtCut, MemoryCode, find_code
+from flagkit._faults._table._code._units import Flow
+from flagkit._faults._table._compile import NOTHING, bare_tape, compile_tape
 from flagkit._faults._table._exclusive import FREE, always_detected, exclusive_groups, find_clash, without_faults
 from flagkit._faults._table._exposure import find_exposures
 from flagkit._faults._table._fold import Fold, Folded, fold
@@ -21,20 +24,18 @@ from flagkit._faults._table._instructions import (
     channel_numbers,
     first_rows,
     instruction,
-    logical_flips,
     on_rows,
     opcodes,
     operands,
     struck_wires,
     wire_faults,
 )
-from flagkit._faults._table._logicals import OpenCode, open_code
 from flagkit._faults._table._outputs import Outputs
 from flagkit._faults._table._parts import Part, Sweep, find_parts, sweep
 from flagkit._faults._table._ports import Ports, placed
 from flagkit._faults._table._question import Question, qubits_text, read_blocks, read_qubits
 from flagkit._faults._table._tape import RESULT_ROW, STANDARD_P, Boundary, Origin, Tape
-from flagkit._faults._table._trace import trace
+from flagkit._faults._table._trace import effect_of, trace
 from flagkit._faults._table._views import View
 from flagkit._faults._table._wires import Wires, output_qubits
 
@@ -42,6 +43,7 @@ __all__ = [
     "CHANNEL",
     "FAULT_ROWS",
     "FREE",
+    "NOTHING",
     "OPCODE",
     "OPERAND",
     "RESULT_ROW",
@@ -49,11 +51,15 @@ __all__ = [
     "STANDARD_P",
     "WIDTH",
     "Boundary",
+    "CodeAtCut",
+    "Edges",
+    "End",
+    "Flow",
     "Fold",
     "Folded",
     "Goal",
+    "MemoryCode",
     "Opcode",
-    "OpenCode",
     "Origin",
     "Outputs",
     "Part",
@@ -65,26 +71,26 @@ __all__ = [
     "Wires",
     "always_detected",
     "as_code",
+    "bare_tape",
     "channel",
     "channel_numbers",
     "coarsen",
     "compile_tape",
-    "data_qubits",
     "distance_goal",
+    "effect_of",
     "exclusive_groups",
     "find_clash",
+    "find_code",
+    "find_edges",
     "find_exposures",
     "find_goal",
     "find_parts",
     "find_ports",
     "first_rows",
     "fold",
-    "included_records",
     "instruction",
-    "logical_flips",
     "on_rows",
     "opcodes",
-    "open_code",
     "operands",
     "output_qubits",
     "placed",

@@ -13,9 +13,10 @@ from collections import Counter
 import numpy as np
 
 from flagkit._base._deadline import in_time
+from flagkit._base._errors import InputError
 from flagkit._base._gf2 import bits, dependencies, total, transpose
 from flagkit._circuit._timeline import Timeline
-from flagkit._faults._table._data import data_qubits
+from flagkit._faults._table._code._edges import find_edges
 from flagkit._faults._table._instructions import (
     Opcode,
     opcodes,
@@ -26,13 +27,16 @@ from flagkit._faults._table._tape import Tape
 
 def coarsen(tape: Tape, timeline: Timeline) -> Tape:
     """The tape with those parities as its detectors. Its faults keep their numbers."""
-    data = data_qubits(timeline)
+    try:
+        readout = {index for end in find_edges(timeline).exit.data for index in end.steps}
+    except InputError:
+        return tape
     reads = [timeline.steps[index].reads for index in in_time(tape.detectors, 64)]
     uses = Counter(record for records in reads for record in records)
     syndromes = {
         record
-        for op, _, _, record in timeline.steps
-        if op.records and uses[record] > 1 and not op.exempt and not data.issuperset(op.qubits)
+        for index, (op, _, _, record) in enumerate(timeline.steps)
+        if op.records and uses[record] > 1 and not op.exempt and index not in readout
     }
     parities = dependencies(total(1 << r for r in records if r in syndromes) for records in in_time(reads, 64))
     low = tape.num_logical

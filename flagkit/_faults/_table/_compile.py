@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections import Counter, defaultdict
 
@@ -56,6 +57,7 @@ _TIMELESS = {
     for name, gate in stim.gate_data().items()
     if (gate.is_single_qubit_gate or gate.is_two_qubit_gate) and not gate.produces_measurements
 }
+NOTHING = Op.of("SHIFT_COORDS")  # stands for a step that was cut off
 _MOST_KEPT = 2**16
 _ONLY_THE_RESULT: tuple[Pauli, ...] = ({},)
 
@@ -68,6 +70,12 @@ def compile_tape(
     The faults of operations on three or more qubits are listed one by one, up to a total of `listed`.
     """
     return _Compiler(timeline, boundary, standard and faults, faults and not standard, listed).run()
+
+
+def bare_tape(timeline: Timeline) -> Tape:
+    """The gates, resets and measurements alone, for a trace that brings its own symbols."""
+    steps = [step._replace(op=NOTHING) if step.op.name == "DETECTOR" else step for step in timeline.steps]
+    return compile_tape(dataclasses.replace(timeline, steps=steps), Boundary(0), standard=False, faults=False)
 
 
 def _widest_listed(timeline: Timeline, listed: int) -> int:

@@ -21,7 +21,6 @@ ROW = 1  # a. A FAULT has FAULT_ROWS rows, from this column on
 OPERAND = 2  # b
 CHANNEL = 5  # of a FAULT
 FAULT_ROWS = 4
-_LOGICAL_FLIPS = 3  # of a GAUGE
 
 # The compiler packs bytes, which is quicker than building lists.
 INSTRUCTION_BYTES = 8 * WIDTH
@@ -40,7 +39,7 @@ class Opcode(enum.IntEnum):
     CHECK = 5  # row a is the effect of a stabilizer of the state, which flips nothing that is deterministic
     GAUGE = 6  # the same, for a stabilizer whose sign is known: fixed, or (b >= 0) the result of record b
     RESULT = 7  # row a stands for flipping a result, which no flag may do
-    CONTROL = 8  # row a stands for crossing a Pauli that record b controls
+    CONTROL = 8  # row a stands for crossing a Pauli that record b controls, or whatever else no flag may cross
     SITE = 9  # rows a and b end a stretch of wire that may be tapped. Only the designer writes or reads it
     WALL = 10  # the same, for a stretch that may not be tapped
 
@@ -92,8 +91,3 @@ def struck_wires(code: Ints) -> Ints:
 
 def channel_numbers(code: Ints) -> Ints:
     return code[..., CHANNEL]
-
-
-def logical_flips(code: Ints) -> Ints:
-    """For each GAUGE, a bit for each flip of the logical state that changes its sign."""
-    return code[..., _LOGICAL_FLIPS]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from flagkit._base._deadline import in_time
+from flagkit._base._gf2 import bits, total
+from flagkit._base._pauli import BITS_OF_LETTER, Pauli
 from flagkit._faults._table._instructions import (
     Opcode,
     first_rows,
@@ -15,7 +17,10 @@ from flagkit._faults._table._tape import Tape
 
 
 def trace(tape: Tape, stops: Collection[int] = (), checks: list[int] | None = None) -> Iterator[tuple[int, list[int]]]:
-    """Yields each of `stops`, latest first, with the rows just before that step. Appends CHECK rows to `checks`."""
+    """Yields each of `stops`, latest first, with the rows just before that step. Appends CHECK rows to `checks`.
+
+    The caller may change the rows at a stop, and the run goes on from those.
+    """
     rows = [0] * tape.num_rows
     pending = sorted(stops)
     xor = int(Opcode.XOR)
@@ -36,3 +41,8 @@ def trace(tape: Tape, stops: Collection[int] = (), checks: list[int] | None = No
             checks.append(rows[a])
     while pending:
         yield pending.pop(), rows
+
+
+def effect_of(tape: Tape, rows: list[int], pauli: Pauli) -> int:
+    """The symbols that an error flips, where the trace has these rows."""
+    return total(rows[tape.rows[q] + offset] for q, letter in pauli.items() for offset in bits(BITS_OF_LETTER[letter]))

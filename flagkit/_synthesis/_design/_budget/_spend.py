@@ -39,13 +39,14 @@ def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock)
         Prediction(k, job.rules.cost(host.blocks, flagged.flags, "gates")[0], *_predict(job, circuit), circuit)
         for k, (flagged, circuit) in enumerate(zip(nested, circuits, strict=True))
     )
-    notes = [*problem.notes, *job.machine.notes]
+    notes = list(job.notes)
     if len(search.best.flags) < count and stop is None:
         notes.append(f"only {len(search.best.flags)} of the {count} flags are used: no further one lowered the harm.")
     if not problem.program.has_noise:
         notes.append(f"the circuit has no noise, so the figures are for {job.machine.noisy}.")
     program = as_program(circuits[-1])
-    if defects := find_defects(Analysis(problem.with_program(program), 1, Folded.of(program, {})))[0]:
+    analysis = Analysis(problem.with_program(program), 1, Folded.of(program, {}))
+    if defects := (*find_defects(analysis)[0], *job.logical_flags(program)):
         raise AssertionError(f"the designer made an invalid flag: {defects[0]}")
     result = dataclasses.replace(
         job.outcome("reached", circuits[-1], program, None),

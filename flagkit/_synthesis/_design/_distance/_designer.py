@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from flagkit._analysis._proof import Verdict
 from flagkit._faults._search import BallTooLarge, Clock, Clusters, OutOfTime, reason_for, with_result
 from flagkit._synthesis._design._distance._guard import Guard
-from flagkit._synthesis._design._distance._obstacle import find_obstacle, widest_cut
+from flagkit._synthesis._design._distance._obstacle import find_obstacle
 from flagkit._synthesis._design._distance._search import DistanceSearch
 from flagkit._synthesis._design._model._host import FlaggedTape, Host
 from flagkit._synthesis._design._model._hosts import Hosts
@@ -26,10 +26,6 @@ _SLOW_WORK = 5e7  # a search that takes longer cannot be repeated for every cand
 _UNGUARDED = (
     "the circuit is too long for its logical operators to be found, so the flags may lower the distance of those that "
     "are not observables. Write the rounds as a REPEAT block."
-)
-_USES_DATA = (
-    "the circuit's ends are weaker than its code, so some flags rely on the first resets or join the final results. "
-    "None of them depends on the logical state."
 )
 
 
@@ -114,8 +110,7 @@ class Designer:
         began = time.monotonic()
         result = self.job.certify(found.search.host, found.flagged, found.plan, clock)
         self._proof_seconds = max(self._proof_seconds, time.monotonic() - began)
-        notes = (*result.notes, _USES_DATA) if self.hosts.use_data else result.notes
-        notes = (*notes, _UNGUARDED) if self.hosts.is_too_long_to_guard else notes
+        notes = (*result.notes, _UNGUARDED) if self.hosts.is_too_long_to_guard else result.notes
         return dataclasses.replace(result, bare_distance=self.bare_distance, notes=notes)
 
     def _found(self, flagged: FlaggedTape) -> Candidate:
@@ -153,18 +148,15 @@ class Designer:
             tables = ((quick.sweep(quick.empty, k).table, part.ball) for k, part in enumerate(quick.parts))
             if not all(Clusters(*pair).tally(self.faults, max_work=_SLOW_WORK).complete for pair in tables):
                 yield hosts.plain(hosts.exact, coarse=True), True, guard
-        yield (hosts.plain(hosts.quick) if hosts.use_data else quick), True, guard
+        yield quick, True, guard
         yield hosts.plain(hosts.exact), False, guard
 
     def _is_unreachable(self, host: Host) -> bool:
         faults = find_obstacle(host, self.faults, self.clock)
-        most = max(len(faults), widest_cut(host, self.faults, self.clock)) if faults else 0
-        self.hosts.use_data = most > self.faults
         if not faults and self.job.all_logicals and (opened := self.hosts.opened(self.hosts.quick)):
             faults = find_obstacle(opened, self.faults, self.clock)
-            most = len(faults)
-        if faults and not self.hosts.use_data:
-            limit = self.job.problem.goal.distance_for(most - 1)
+        if faults:
+            limit = self.job.problem.goal.distance_for(len(faults) - 1)
             notes = (*self.result.notes, f"flags cannot take this circuit past distance {limit}.")
             self.result = dataclasses.replace(self.result, status="unreachable", faults=faults, notes=notes)
         return self.result.status == "unreachable"

@@ -41,8 +41,7 @@ class Guard:
     @staticmethod
     def of(hosts: Hosts, faults: int, clock: Clock, *, beyond: bool = False) -> Guard:
         """`faults` is the number that the goal makes the observables withstand anyway, or with `beyond` all."""
-        # Where the ends are weaker than the code, no qubits hold the data throughout.
-        has_code = hosts.problem.goal.name == "distance" and not hosts.use_data
+        has_code = hosts.problem.goal.name == "distance"
         try:
             host = hosts.opened(hosts.quick) if has_code else None
         except InputError:

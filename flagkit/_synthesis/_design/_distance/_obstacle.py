@@ -14,25 +14,20 @@ import numpy as np
 
 from flagkit._analysis._proof import Analysis, Fault, describe
 from flagkit._base._gf2 import bits
-from flagkit._faults._search import Clock, Clusters, Table, can_fail, is_graphlike, shortest_cycle
+from flagkit._faults._search import Clock
 from flagkit._faults._table import (
     RESULT_ROW,
     Opcode,
-    Part,
     exclusive_groups,
     find_clash,
     first_rows,
-    included_records,
     opcodes,
     operands,
     struck_wires,
-    trace,
     without_faults,
 )
 from flagkit._synthesis._design._model._host import Host
-from flagkit._synthesis._design._model._logical_state import MAX_OBSERVABLES
 
-_MAX_CUTS = 64
 _PAULIS = (1, 2, 3)  # X, Z and Y, as combinations of a wire's two rows
 
 
@@ -55,33 +50,6 @@ def find_obstacle(host: Host, faults: int, clock: Clock) -> tuple[Fault, ...]:
             is_possible = find_clash(exclusive_groups(tape, host.timeline), failure.faults) is None
             return describe(host.folded, lasting, failure.faults) if is_possible else ()
     return ()
-
-
-def widest_cut(host: Host, faults: int, clock: Clock) -> int:
-    """Without fixed data qubits, the largest distance of the code at any TICK, up to `faults` + 1. Otherwise 0.
-
-    The ends of such a circuit can be weaker than its code, and flags that use the results there can make up for it.
-    """
-    steps = host.timeline.steps
-    tape = host.tape
-    last = {q: index for index, step in enumerate(steps) if step.op.is_gate for q in step.op.qubits}
-    included = included_records(host.timeline)
-    moving = (
-        step.op.records and step.record in included and len(step.op.qubits) == 1 and last[step.op.qubits[0]] > index
-        for index, step in enumerate(steps)
-    )
-    if tape.num_logical > MAX_OBSERVABLES or not any(moving):
-        return 0
-    begun = {q: index for index, step in reversed(list(enumerate(steps))) if step.op.is_gate for q in step.op.qubits}
-    cuts = [k for k in range(max(begun.values()) + 1, min(last.values())) if steps[k].op.name == "TICK"]
-    part = Part.of(tape, host.problem.goal.views[0])
-    widest = 0
-    for _, rows in trace(tape, cuts[-_MAX_CUTS:]):
-        effects = {effect for row in tape.rows.values() for effect in (*rows[row : row + 2], rows[row] ^ rows[row + 1])}
-        table = Table.of([(effect >> tape.num_logical, effect % (1 << tape.num_logical)) for effect in effects - {0}])
-        if widest <= faults and can_fail(table):
-            widest = max(widest, len(_smallest(table, part, faults, clock) or range(faults + 1)))
-    return widest
 
 
 def _input_faults(host: Host) -> list[int]:
@@ -130,13 +98,3 @@ def _late_faults(host: Host) -> list[int]:
                         late.append(16 * place + (pauli << shift))
             place += 1
     return late
-
-
-def _smallest(table: Table, part: Part, faults: int, clock: Clock) -> list[int] | None:
-    clusters = Clusters(table, part.ball)
-    if not len(clusters.starts) or not can_fail(table):
-        return None
-    if not part.view.units and is_graphlike(table):
-        cycle = shortest_cycle(table, clock)
-        return cycle if cycle and len(cycle) <= faults else None
-    return next(filter(None, (clusters.find(size, clock) for size in range(1, faults + 1))), None)

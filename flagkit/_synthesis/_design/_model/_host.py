@@ -45,7 +45,7 @@ from flagkit._synthesis._design._model._layout import (
     is_perfect,
     without,
 )
-from flagkit._synthesis._design._model._logical_state import hide_logical_state
+from flagkit._synthesis._design._model._logical_state import find_reliance, hide_logical_state
 from flagkit._synthesis._design._model._machine import Machine
 
 _CACHED_FLAGS = 512
@@ -95,7 +95,6 @@ class Host:
         folded: Folded,
         machine: Machine,
         *,
-        use_data: bool = False,
         coarse: bool = False,
         tape: Tape | None = None,
         weighed: bool = False,
@@ -116,10 +115,10 @@ class Host:
             else flag_instructions_for(machine.own, problem.standard)
         )
         self.channels = np.concatenate([self.flag_instructions.channels, tape.channels])
-        is_experiment = problem.goal.boundary.observables
-        self._place_markers(
-            hide_logical_state(tape, self.timeline, problem.standard, use_data=use_data) if is_experiment else tape.code
-        )
+        code = tape.code
+        if problem.goal.boundary.observables:
+            code = hide_logical_state(tape, self.timeline, problem.standard, find_reliance(problem.program))
+        self._place_markers(code)
         self.num_symbols = tape.num_logical + len(tape.detectors)
         self.stride = max(map(len, self.runs_of))
         self.empty = FlaggedTape((), self.base)

@@ -15,8 +15,8 @@ from flagkit._faults._table import (
     Fold,
     Folded,
     Goal,
+    MemoryCode,
     Opcode,
-    OpenCode,
     Origin,
     Part,
     Tape,
@@ -24,9 +24,9 @@ from flagkit._faults._table import (
     channel,
     channel_numbers,
     compile_tape,
+    find_code,
     fold,
     opcodes,
-    open_code,
 )
 from flagkit._synthesis._design._model._host import Host
 from flagkit._synthesis._design._model._layout import find_blocks
@@ -45,11 +45,11 @@ class Hosts:
         self.machine = machine
         self.blocks = find_blocks(problem.program)
         self.exact = fold(problem.program, problem.goal.boundary, max(faults, 1))
-        self.use_data = False
+        self._code = functools.cache(lambda folded: find_code(folded.timeline))
         self.is_too_long_to_guard = False
 
     def plain(self, folded: Folded, *, coarse: bool = False) -> Host:
-        return Host(self.problem, self.blocks, folded, self.machine, use_data=self.use_data, coarse=coarse)
+        return Host(self.problem, self.blocks, folded, self.machine, coarse=coarse)
 
     @functools.cached_property
     def quick(self) -> Folded:
@@ -70,14 +70,14 @@ class Hosts:
 
     def opened(self, folded: Folded) -> Host | None:
         """The host whose goal is every logical operator of the code, if the rounds have any."""
-        code = open_code(folded.timeline)
+        code = self._code(folded)
         if not code.logicals:
             return None
         return Host(
             self._about(code), self.blocks, folded, self.machine, tape=code.compile(standard=self.problem.standard)
         )
 
-    def _about(self, code: OpenCode) -> Problem:
+    def _about(self, code: MemoryCode) -> Problem:
         count = len(code.logicals)
         return dataclasses.replace(self.problem, goal=Goal("distance", Boundary(count, True), (View(range(count)),)))
 
@@ -87,7 +87,7 @@ class Hosts:
         problem = self.problem
         is_own = self.problem.program.has_noise
         if all_logicals:
-            code = open_code(folded.timeline)
+            code = self._code(folded)
             problem = self._about(code)
             tape = code.compile(standard=not is_own)
         else:
@@ -100,7 +100,7 @@ class Hosts:
             chances = np.array([_chances(self.machine.noise, *pair) for pair in zip(ops, tape.origins, strict=True)])
         problem = dataclasses.replace(problem, ignores_noise=False)
         tape = _with_chances(tape, chances.reshape(-1, 16))
-        return Host(problem, self.blocks, folded, self.machine, use_data=self.use_data, tape=tape, weighed=True)
+        return Host(problem, self.blocks, folded, self.machine, tape=tape, weighed=True)
 
 
 def _chances(noise: Noise, op: Op, origin: Origin) -> tuple[float, ...]:

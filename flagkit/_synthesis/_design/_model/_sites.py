@@ -13,7 +13,6 @@ from flagkit._base._jit import Floats, Ints
 from flagkit._faults._table import (
     Opcode,
     first_rows,
-    logical_flips,
     opcodes,
     operands,
 )
@@ -64,10 +63,6 @@ class Sites:
         signatures = np.zeros((len(sites) + len(gauges), 2, words), dtype=np.int64)
         state = np.array([rng.getrandbits(62)])
         find_signatures(self.code, self.host.num_rows(self.flagged), targets, state, signatures)
-        if (flips := logical_flips(self.code)[gauges]).any():
-            # The gauges that a flag uses must also cancel on each flip of the logical state.
-            signatures = np.pad(signatures, ((0, 0), (0, 0), (0, 1)))
-            signatures[len(sites) :, 0, -1] = flips
         return signatures
 
     def results(self, gauges: Ints) -> Ints:

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import stim
 
-from flagkit._analysis._proof import Problem, Verdict, prove, prove_all_logicals
+from flagkit._analysis._proof import Problem, Verdict, logical_flags, prove, prove_all_logicals
+from flagkit._base._errors import InputError
 from flagkit._circuit._timeline import Program, as_program, to_circuit
 from flagkit._faults._search import Clock, OutOfTime
 from flagkit._synthesis._design._model._host import FlaggedTape, Host
+from flagkit._synthesis._design._model._logical_state import find_reliance
 from flagkit._synthesis._design._model._machine import Machine
 from flagkit._synthesis._design._model._rules import Rules
 from flagkit._synthesis._design._output._comparison import Comparison
@@ -62,7 +64,26 @@ class Job:
         proof = self.verdict(self.problem.with_program(program), clock)
         if proof.holds is None and self.distance is not None:
             raise OutOfTime
+        if defects := self.logical_flags(program):
+            proof = Verdict(False, proof.model, proof.asked, 0, defects=defects)
         is_reached = proof.holds if self.distance is not None else not proof.defects
         result = self.outcome("reached" if is_reached else "not reached", circuit, program, proof)
         flags = explain(timetable, flagged, self.problem.goal.faults_for(self.distance or proof.distance))
-        return dataclasses.replace(result, flags=flags, notes=(*self.problem.notes, *self.machine.notes))
+        return dataclasses.replace(result, flags=flags, notes=self.notes)
+
+    def logical_flags(self, program: Program) -> tuple[str, ...]:
+        """The defects of the added flags that depend on the logical state. A gadget's proof has found its own."""
+        if not self.problem.goal.boundary.observables:
+            return ()
+        try:
+            return tuple(logical_flags(program, set(program.qubits) - set(self.problem.program.qubits)))
+        except InputError:
+            if not find_reliance(self.problem.program).note:
+                raise
+            return ()  # too long to tell, and the flags rely on nothing
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of any result with flags."""
+        reliance = find_reliance(self.problem.program).note if self.problem.goal.boundary.observables else ""
+        return (*self.problem.notes, *self.machine.notes, *filter(None, [reliance]))
