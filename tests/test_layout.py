@@ -10,13 +10,13 @@ import flagkit
 ROOT = Path(__file__).parents[1]
 # Each package, and each part of one, imports only those before it. A package that lists no parts is one part.
 PACKAGES = {
-    "_base": "_progress _errors _display _limits _signals _stopping _deadline _gf2 _pauli _stim _jit _compiling _dask "
-    "_workers",
+    "_base": "_progress _errors _display _limits _seeds _compiling _signals _stopping _deadline _gf2 _pauli _stim _jit "
+    "_dask _workers",
     "_circuit": "_timeline _files _codes _segments",
     "_device": "_hardware _graphs _noise",
     "_faults": "_search _table",
     "_analysis": "_proof _estimate _sampling",
-    "_synthesis": "_annealing _design _build _tradeoffs",
+    "_synthesis": "_annealing _network _design _build _tradeoffs",
     "_protocols": "",
     "_report": "",
     "_front": "",

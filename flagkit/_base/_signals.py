@@ -7,21 +7,23 @@ import contextvars
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
+
+from flagkit._base._compiling import on_compiling
 
 _ECHO_SECONDS = 1.0  # signals this close to the last count as one. Schedulers and impatient fingers send several
 _DEAF_SECONDS = 3.0  # without a look at any clock, after which a repeated signal breaks in
 
 
 class Signals:
-    """What one job has been sent.
+    """What one job has been sent, and how long it has waited for the compiler.
 
     Attributes:
         times: When it was asked to stop, by `time.monotonic`.
         answered: How many of those have stopped something. A clock that starts later is not bound by them.
         last_look: When a clock was last checked, if ever.
-        is_finishing: Whether the job is proving its result, which it takes a second signal to stop.
+        is_finishing: Whether the job is proving its result, for which its first signal leaves it some time.
     """
 
     def __init__(self) -> None:
@@ -29,6 +31,21 @@ class Signals:
         self.answered = 0
         self.last_look: float | None = None
         self.is_finishing = False
+        self._compiled = 0.0
+        self._compiling_since: float | None = None
+
+    @property
+    def seconds_compiling(self) -> float:
+        """No timeout counts these, so that a first run gets as far as a later one."""
+        since = self._compiling_since
+        return self._compiled + (0.0 if since is None else time.monotonic() - since)
+
+    def begin_compiling(self) -> None:
+        self._compiling_since = time.monotonic()
+
+    def end_compiling(self) -> None:
+        self._compiled = self.seconds_compiling
+        self._compiling_since = None
 
     def note(self) -> None:
         now = time.monotonic()
@@ -53,12 +70,22 @@ SIGNALS: contextvars.ContextVar[Signals | None] = contextvars.ContextVar("signal
 
 @contextlib.contextmanager
 def listening(*numbers: signal.Signals) -> Iterator[Signals]:
-    """Makes the block one job, which these signals stop. A signal that the program handles or ignores is left to it."""
+    """Makes the block one job, which these signals stop."""
     signals = Signals()
+    token = SIGNALS.set(signals)
+    try:
+        with on_compiling(signals.begin_compiling, signals.end_compiling), handling(numbers, signals.handle):
+            yield signals
+    finally:
+        SIGNALS.reset(token)
+
+
+@contextlib.contextmanager
+def handling(numbers: Iterable[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+    """A signal that the program handles or ignores is left to it."""
     with contextlib.ExitStack() as stack:
-        stack.callback(SIGNALS.reset, SIGNALS.set(signals))
         for number in numbers if threading.current_thread() is threading.main_thread() else ():
             if (usual := signal.getsignal(number)) in (signal.default_int_handler, signal.SIG_DFL):
                 stack.callback(signal.signal, number, usual)
-                signal.signal(number, signals.handle)
-        yield signals
+                signal.signal(number, handler)
+        yield

@@ -24,6 +24,8 @@ from flagkit._base._signals import SIGNALS, Signals, listening
 _Item = TypeVar("_Item")
 _Options = ParamSpec("_Options")
 _BATCH = 1024  # items between two looks at the clock
+_OVERTIME = 1.0  # seconds past a timeout, for proving what is in hand
+_GRACE = 20.0  # the same after a signal. Cluster schedulers commonly kill a job 30 s after their SIGTERM
 _INSTANT = 1e-3  # the timeout of a job for which no time is left
 
 
@@ -46,9 +48,10 @@ class Clock:
     def __init__(self, timeout: float | None = None, progress: Say | None = None) -> None:
         if timeout is not None and not timeout > 0:
             raise InputError(f"the timeout is {timeout}, but must be a positive number of seconds.")
-        self._limit = math.inf if timeout is None else time.monotonic() + timeout
         self._signals = SIGNALS.get() or Signals()
+        self._limit = self._whole_limit = math.inf if timeout is None else self._now() + timeout
         self._ignored = self._signals.answered
+        self._is_backstop = False
         self.say = _heeding_interrupts(progress) if progress else lambda message: None
         self.client: Any = None
         self.checkpoint: Any = None
@@ -56,36 +59,26 @@ class Clock:
     @property
     def deadline(self) -> float:
         """By `time.monotonic`."""
-        return min(self._limit, self._signalled_at)
-
-    @property
-    def is_interrupted(self) -> bool:
-        return self._signalled_at < math.inf
-
-    @property
-    def _signalled_at(self) -> float:
-        times = self._signals.times
-        ignored = max(self._ignored, self._signals.is_finishing)
-        return times[ignored] if len(times) > ignored else math.inf
+        return min(self._limit + self._signals.seconds_compiling, self._signalled_at())
 
     def check(self) -> None:
         self._signals.last_look = now = time.monotonic()
-        if self.is_interrupted:
+        if self._signals.times and now >= self._signalled_at():
             self._signals.answered = len(self._signals.times)
             raise Interrupted
-        if now > self._limit:
+        if now - self._signals.seconds_compiling > self._limit:
             raise OutOfTime
 
     def left(self) -> float | None:
         """The timeout for a further job."""
         return None if self.deadline == math.inf else max(self.deadline - time.monotonic(), _INSTANT)
 
-    def part(self, share: float, progress: Say) -> Clock:
+    def part(self, share: float, progress: Say | None = None) -> Clock:
         """The clock of a step that may take this share of the time that is left."""
         part = copy.copy(self)
-        now = time.monotonic()
+        now = self._now()
         part._limit = min(now + share * (self._limit - now), self._limit)
-        part.say = progress
+        part.say = progress or self.say
         return part
 
     @contextlib.contextmanager
@@ -97,21 +90,39 @@ class Clock:
         finally:
             _RUNNING.reset(token)
 
+    @contextlib.contextmanager
+    def overtime(self) -> Iterator[Clock]:
+        """The running clock for proving what a search has in hand: a moment longer than the whole job was given.
+
+        Inside this, the job's first signal leaves every clock a grace, which a second signal ends.
+        """
+        was_finishing = self._signals.is_finishing
+        self._signals.is_finishing = True
+        try:
+            with self.backstop() as late:
+                yield late
+        finally:
+            self._signals.is_finishing = was_finishing
+
+    def backstop(self) -> contextlib.AbstractContextManager[Clock]:
+        """The running clock for a whole job. It leaves overtime, and a grace once a search has answered a signal."""
+        late = copy.copy(self)
+        late._limit = self._whole_limit + _OVERTIME
+        late._is_backstop = True
+        return late.running()
+
+    def _now(self) -> float:
+        return time.monotonic() - self._signals.seconds_compiling
+
+    def _signalled_at(self) -> float:
+        signals = self._signals
+        moments = signals.times[self._ignored :]
+        if moments and not self._ignored and (signals.is_finishing or (self._is_backstop and signals.answered)):
+            moments[0] += _GRACE
+        return min(moments, default=math.inf)
+
 
 _RUNNING: contextvars.ContextVar[Clock | None] = contextvars.ContextVar("clock", default=None)
-
-
-@contextlib.contextmanager
-def finishing(seconds: float | None = None, progress: Say | None = None) -> Iterator[Clock]:
-    """A fresh running clock, for proving what a search has in hand. Inside this, a job's first signal stops nothing."""
-    signals = SIGNALS.get() or Signals()
-    was_finishing = signals.is_finishing
-    signals.is_finishing = True
-    try:
-        with Clock(seconds, progress).running() as clock:
-            yield clock
-    finally:
-        signals.is_finishing = was_finishing
 
 
 def stoppable(job: Callable[_Options, _Item]) -> Callable[_Options, _Item]:
@@ -158,7 +169,7 @@ def _heeding_interrupts(progress: Say) -> Say:
 def deadline_at(moment: float) -> contextlib.AbstractContextManager[Clock]:
     """Runs a clock that stops once `time.monotonic()` is past the moment."""
     clock = Clock()
-    clock._limit = moment
+    clock._limit = clock._whole_limit = moment - clock._signals.seconds_compiling
     return clock.running()
 
 

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import importlib
 import os
+import signal
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from flagkit._base._signals import handling, listening
+from flagkit._base._stopping import Interrupted
 from flagkit._cli._output import shown_compiling, shown_warnings
 from flagkit._cli._status import BAD_INPUT, UNDECIDED
 
@@ -58,7 +62,7 @@ def main(args: Sequence[str] | None = None) -> int:
         if options.verb is None:
             parser.print_help(sys.stderr)
             return BAD_INPUT
-        with shown_warnings(), shown_compiling():
+        with shown_warnings(), shown_compiling(), _stopped_by_signals(options):
             status: int = options.run(options)
         sys.stdout.flush()
         return status
@@ -71,7 +75,7 @@ def main(args: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         print(f"flagkit: error: {error}", file=sys.stderr)
         return BAD_INPUT
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Interrupted):
         print("flagkit: interrupted before there was a result.", file=sys.stderr)
         return UNDECIDED
     except MemoryError:
@@ -82,6 +86,18 @@ def main(args: Sequence[str] | None = None) -> int:
         traceback.print_exc()
         print("flagkit: internal error, so nothing was decided. Please report it, with the above.", file=sys.stderr)
         return BAD_INPUT
+
+
+@contextlib.contextmanager
+def _stopped_by_signals(options: argparse.Namespace) -> Iterator[None]:
+    """SIGTERM does what Ctrl-C does. Sampling and protocols look at no clock for it, and so need the exception."""
+    samples = getattr(options, "confirm", 0) or getattr(options, "kind", None) == "protocol"
+    if options.verb in ("build", "check", "protect") and not samples:
+        with listening(signal.SIGINT, signal.SIGTERM):
+            yield
+    else:
+        with handling([signal.SIGTERM], signal.default_int_handler):
+            yield
 
 
 def _with_postselect_mode(words: Sequence[str]) -> list[str]:

@@ -5,15 +5,20 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import functools
+import os
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock
 from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._fronts import run_front
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import print_json
 from flagkit._cli._protocols import add_protocol_parser
+from flagkit._cli._sample import vet_outputs
+from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE
 
 if TYPE_CHECKING:
@@ -54,8 +59,10 @@ def run(args: argparse.Namespace) -> int:
 
     if args.front is not None:
         return run_front(args, _options(args))
+    vet_outputs([args.subject] if os.path.isfile(args.subject) else [], {"-o": args.output})
     if args.bare:
-        return _bare(args)
+        with Clock().running():
+            return _bare(args)
     if args.kind == "measure" and args.distance is None:
         raise InputError("a measurement has no distance of its own. Pass --distance, such as 3, or --bare.")
     builds: dict[str, Callable[..., Protection]] = {
@@ -63,7 +70,12 @@ def run(args: argparse.Namespace) -> int:
         "state": build_state,
         "measure": build_measurement,
     }
-    return deliver(args, design(args, functools.partial(builds[args.kind], args.subject, **_options(args))))
+    result = design(args, functools.partial(builds[args.kind], args.subject, **_options(args)))
+
+    def deliver_to(path: str | None) -> int:
+        return deliver(argparse.Namespace(**vars(args) | {"output": path}), result)
+
+    return with_fallback(deliver_to, args.output, f"{args.kind}.stim")
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -78,15 +90,15 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
 
 def _bare(args: argparse.Namespace) -> int:
     from flagkit._circuit._codes import load_code
-    from flagkit._circuit._files import check_writable, write_circuit
+    from flagkit._circuit._files import write_circuit
     from flagkit._circuit._timeline import circuit_text
-    from flagkit._faults._search import Clock
     from flagkit._synthesis._build import bare_measurement, bare_memory, bare_state, goal_distance
     from flagkit._synthesis._design import circuit_cost
 
     if args.noise or args.p is not None or args.max_qubits is not None:
         raise InputError("--bare builds without regard to a machine. Leave out --noise, --p and --max-qubits.")
-    check_writable(args.output or "-")
+    if ignored := _ignored_when_bare(args):
+        warnings.warn(f"--bare searches for no flags, and so ignores {', '.join(ignored)}.", stacklevel=1)
     if args.kind == "measure":
         circuit = bare_measurement(args.subject)
     elif args.kind == "state":
@@ -106,3 +118,15 @@ def _bare(args: argparse.Namespace) -> int:
     elif to_file:
         print(f"Wrote {args.output}, without flags or proof: {total}.")
     return DONE
+
+
+def _ignored_when_bare(args: argparse.Namespace) -> list[str]:
+    """A bare memory orders its gates for the distance, and takes its time in finding that."""
+    defaults = {"effort": "default", "minimise": None, "weight": None, "thrift": None, "one_basis": False}
+    if args.kind != "memory" or args.distance is not None:
+        defaults["timeout"] = None
+    if args.kind != "memory":
+        defaults["distance"] = None
+    given = [name for name, default in defaults.items() if getattr(args, name, default) != default]
+    given += ["seed"] if args.kind == "measure" and args.seed else []
+    return [f"--{name.replace('_', '-')}" for name in given]

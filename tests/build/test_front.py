@@ -112,4 +112,5 @@ def test_ctrl_c_keeps_the_front_so_far():
 
     with pytest.raises(KeyboardInterrupt) as caught:
         flagkit.build_front("state", "steane", effort=0.01, progress=interrupt)
-    assert caught.value.result.stopped and [choice.gates for choice in caught.value.result.choices] == [11]
+    front = caught.value.result
+    assert front.stopped and front.builds == 2 and front.choices[0].gates == 11

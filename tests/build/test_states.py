@@ -162,7 +162,7 @@ def test_ctrl_c_and_a_timeout_keep_a_proved_circuit():
         ({"minimise": "depth"}, "must be 'errors'"),
         ({"max_qubits": 6, **IDLE}, "at least 7"),
         ({"noise": "si1000"}, "needs a strength"),
-        ({"p": 0}, "puts no noise"),
+        ({"p": 0}, "nothing can fail"),
         ({"thrift": -1, **IDLE}, "zero or more"),
         ({"thrift": 2}, "Name the noise"),
     ],

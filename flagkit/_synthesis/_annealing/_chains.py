@@ -72,12 +72,14 @@ class Walk(Chain[State]):
     """Metropolis' rule over Python's moves. `value` is the cost of the `current` state."""
 
     best: State
+    least = -math.inf  # a cost at which it is settled
 
     def __init__(self, start: State, rng: random.Random) -> None:
         self.rng = rng
         self.best = self.current = start
         self.value = self.cost(start)
         self.record = self.rank()
+        self.is_settled = self.value <= self.least
 
     @abstractmethod
     def propose(self) -> State | None:
@@ -104,3 +106,4 @@ class Walk(Chain[State]):
         if (rank := self.rank()) < self.record:
             self.best = self.current
             self.record = rank
+        self.is_settled = self.value <= self.least

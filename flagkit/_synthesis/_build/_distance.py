@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from flagkit._analysis._proof import vet_distance
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock, Interrupted, OutOfTime
 from flagkit._circuit._codes import Code, find_distance
-from flagkit._faults._search import Clock, OutOfTime
 
 
 def goal_distance(code: Code, distance: int | None, clock: Clock) -> int:
@@ -13,6 +13,8 @@ def goal_distance(code: Code, distance: int | None, clock: Clock) -> int:
         return vet_distance(distance)
     try:
         found = find_distance(code, clock)
+    except Interrupted:
+        raise
     except OutOfTime:
         raise InputError(f"the time ran out before the distance of {code.name} was found. Pass --distance.") from None
     if found is None:

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import stim
 
+from flagkit._base._progress import Say
+from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, stoppable
 from flagkit._device._noise import NoiseLike
+from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._measure import bare_measurement
-from flagkit._synthesis._design import (
-    Protection,
-    protect,
-)
-
-Progress = Callable[[str], None] | None
+from flagkit._synthesis._design import Protection, protect
 
 
+@stoppable
 def build_measurement(
     pauli: stim.PauliString | str,
     *,
@@ -26,9 +25,9 @@ def build_measurement(
     minimise: str | None = None,
     max_qubits: int | None = None,
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
-    progress: Progress = None,
+    progress: Say | None = None,
 ) -> Protection:
     """A flagged measurement of one Pauli on unknown data, proved under pauli weight. Options are those of `protect`.
 
@@ -38,8 +37,8 @@ def build_measurement(
         >>> result.proof.holds, len(result.flags)
         (True, 1)
     """
-    options: dict[str, Any] = {"minimise": minimise, "effort": effort, "seed": seed, "timeout": timeout}
-    options |= {"noise": noise, "p": p, "max_qubits": max_qubits}
-    return protect(
-        bare_measurement(pauli), distance=distance, input="open", weight="pauli", progress=progress, **options
-    )
+    clock = Clock(timeout, progress)
+    options: dict[str, Any] = {"distance": distance, "input": "open", "weight": "pauli", "noise": noise, "p": p}
+    options |= {"minimise": minimise, "max_qubits": max_qubits, "effort": effort, "seed": choose_seed(seed)}
+    bare = bare_measurement(pauli)
+    return built_in_time(clock, distance, lambda: protect(bare, timeout=clock.left(), progress=clock.say, **options))

@@ -8,9 +8,12 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._pauli import (
-    letter_at,
+    from_stim,
 )
 from flagkit._circuit._codes import read_pauli
+from flagkit._circuit._timeline import Op, to_circuit
+from flagkit._device._noise import in_layers, pack
+from flagkit._synthesis._network import Gate, Network
 
 
 class Probe(NamedTuple):
@@ -23,10 +26,6 @@ class Probe(NamedTuple):
     @staticmethod
     def of(pauli: stim.PauliString, qubit: int) -> Probe:
         return Probe(pauli, qubit, "X" if pauli.pauli_indices("XY") else "Z")
-
-    def gate(self, data: int) -> str:
-        """Its gate with one data qubit, as a line of Stim."""
-        return f"CX {data} {self.qubit}" if self.basis == "Z" else f"C{letter_at(self.pauli, data)} {self.qubit} {data}"
 
 
 def bare_measurement(pauli: stim.PauliString | str) -> stim.Circuit:
@@ -46,6 +45,8 @@ def bare_measurement(pauli: stim.PauliString | str) -> stim.Circuit:
     if not product.weight:
         raise InputError("the Pauli is the identity, so there is nothing to measure. Give one such as XZZX.")
     probe = Probe.of(product, len(product))
-    gates = map(probe.gate, product.pauli_indices())
-    readout = f"M{probe.basis} {'!' if product.sign == -1 else ''}{probe.qubit}"
-    return stim.Circuit("\nTICK\n".join([f"R{probe.basis} {probe.qubit}", *gates, readout]))
+    ancilla = {probe.qubit: "X"}
+    network = Network(tuple(Gate(probe.qubit, *factor) for factor in from_stim(product).items()), ancilla, ancilla)
+    *ops, readout = network.turned([probe.qubit] if probe.basis == "Z" else []).ops()
+    ops.append(Op.of(readout.name, [stim.target_inv(probe.qubit)]) if product.sign == -1 else readout)
+    return to_circuit(in_layers(ops, pack(ops)))

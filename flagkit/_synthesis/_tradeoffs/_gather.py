@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,9 +11,9 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._progress import Say, part_of, prefixed
+from flagkit._base._stopping import Clock, OutOfTime, stoppable
 from flagkit._circuit._codes import CodeLike, load_code
 from flagkit._device._noise import NoiseLike, choose_noise
-from flagkit._faults._search import Clock, OutOfTime, with_result
 from flagkit._synthesis._build import build_measurement, build_memory, build_state
 from flagkit._synthesis._design import ASSUMED_NOISE, Protection
 from flagkit._synthesis._tradeoffs._records import Choice, Front, unbeaten
@@ -28,6 +29,7 @@ _THRIFTS = (1, 16, 48)
 _ASSUMED = "no noise was named. To design for a machine's noise, pass --noise and --p."
 
 
+@stoppable
 def build_front(
     kind: str,
     subject: CodeLike | stim.PauliString,
@@ -73,10 +75,8 @@ def build_front(
     build = functools.partial(_BUILDS[kind], loaded, noise=noisy.name, p=noisy.p, **options)
     survey = _Survey(kind, build, Clock(timeout, progress))
     notes = () if named.model else (_ASSUMED,)
-    try:
+    with contextlib.suppress(OutOfTime):
         survey.run()
-    except KeyboardInterrupt as interrupt:
-        raise with_result(interrupt, survey.front(str(noisy), notes)) from None
     return survey.front(str(noisy), notes)
 
 
@@ -95,18 +95,11 @@ class _Survey:
             left = self.clock.left()
             say = part_of(self.clock.say, done / self.most, (done + 1) / self.most)
             say = prefixed(say, f"build {done + 1} of up to {self.most}: ")
-            try:
-                if done:
-                    self.clock.check()
-                # A build may take twice its even share, since the later ones are often not needed.
-                timeout = None if left is None else left * min(2 / (self.most - done), 1)
-                self.results.append((self.build(timeout=timeout, progress=say, **options), options))
-            except OutOfTime:
-                return
-            except KeyboardInterrupt as interrupt:
-                if isinstance(result := vars(interrupt).get("result"), Protection):
-                    self.results.append((result, options))
-                raise
+            if done:
+                self.clock.check()
+            # A build may take twice its even share, since the later ones are often not needed.
+            timeout = None if left is None else left * min(2 / (self.most - done), 1)
+            self.results.append((self.build(timeout=timeout, progress=say, **options), options))
         self.is_finished = True
 
     def _variants(self) -> Iterator[dict[str, Any]]:

@@ -9,9 +9,11 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_QUBITS
+from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, in_time
 from flagkit._circuit._codes import Code, CodeLike, load_code
 from flagkit._device._noise import MODELS
-from flagkit._synthesis._build._memories._experiment import Writer, gate_lines, is_read_out, repeated
+from flagkit._synthesis._build._memories._experiment import Writer, body_of, is_read_out, repeated
 from flagkit._synthesis._build._memories._hooks import gate_orders
 from flagkit._synthesis._build._memories._layers import layered
 from flagkit._synthesis._build._memories._round import Round
@@ -26,7 +28,7 @@ _MAX_ROUNDS = 2**63 - 1  # Stim's limit on a REPEAT block
 
 
 def bare_memory(
-    code: CodeLike, *, rounds: int, basis: str = "Z", seed: int = 0, distance: int | None = None
+    code: CodeLike, *, rounds: int, basis: str = "Z", seed: int | None = 0, distance: int | None = None
 ) -> stim.Circuit:
     """A noiseless memory experiment whose gate order keeps hooks harmless wherever the search finds such an order.
 
@@ -45,12 +47,17 @@ def bare_memory(
     """
     code = load_code(code)
     vet_memory(code, rounds, basis)
-    basis = basis.upper()
+    return bare_experiment(bare_round(code, distance, choose_seed(seed)), rounds, basis.upper())
+
+
+def bare_experiment(round: Round, rounds: int, basis: str) -> stim.Circuit:
+    code = round.code
     writer = Writer(code)
-    measurements = [f"MR{probe.basis} {probe.qubit}" for probe in writer.probes]
-    body = writer.in_order([*gate_lines(bare_round(code, distance, seed)), *measurements])
+    count = len(writer.probes)
+    steps = body_of(round).lines
+    resets = steps[:count]
+    body = writer.in_order([*steps[count + 1 : -count], *(f"MR{probe.basis} {probe.qubit}" for probe in writer.probes)])
     later = [*body.lines, *writer.comparisons(body, body), "TICK"]
-    resets = [f"R{probe.basis} {probe.qubit}" for probe in writer.probes]
     if is_read_out(code):
         lines = [f"R{basis} {writer.data}", *resets, "TICK", *body.lines, *writer.first_detectors(body, basis), "TICK"]
         lines += [*repeated(later, rounds - 1), *writer.readout(body, basis)]
@@ -61,9 +68,9 @@ def bare_memory(
     return stim.Circuit("\n".join([*writer.coordinates, *lines]))
 
 
-def bare_round(code: Code, distance: int | None, seed: int) -> Round:
+def bare_round(code: Code, distance: int | None, seed: int, clock: Clock | None = None) -> Round:
     """The gate orders with the least harmful hooks, or a shallower round whose hooks do no harm at all."""
-    ordered = Round.of(code, layered(code.checks, gate_orders(code, distance=distance, seed=seed)))
+    ordered = Round.of(code, layered(code.checks, gate_orders(code, distance=distance, seed=seed, clock=clock)))
     edges = len(ordered.gates)
     if len(ordered.layers) == least_depth(code) or edges > MAX_SCHEDULED_GATES:
         return ordered
@@ -74,7 +81,7 @@ def bare_round(code: Code, distance: int | None, seed: int) -> Round:
     scorer = Scorer(code, _EVEN_NOISE, distance or code.distance or 1, 0)
     scheduler = Scheduler(code, classes)
     for depth in range(least_depth(code), min(least_depth(code) + EXTRA_LAYERS + 1, len(ordered.layers))):
-        for _ in range(_ATTEMPTS):
+        for _ in in_time(range(_ATTEMPTS), 1):
             found = scheduler.attempt(depth, rng)
             if found and not scorer.shortfall(found):
                 return found

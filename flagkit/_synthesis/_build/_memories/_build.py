@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from flagkit._base._errors import InputError
+from flagkit._base._progress import Say
+from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._codes import CodeLike, load_code
 from flagkit._device._noise import NoiseLike, choose_noise
-from flagkit._faults._search import Clock
 from flagkit._synthesis._build._distance import goal_distance
+from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._memories._bare import vet_memory
-from flagkit._synthesis._build._memories._experiment import (
-    is_read_out,
-)
+from flagkit._synthesis._build._memories._experiment import is_read_out
 from flagkit._synthesis._build._memories._request import Request
 from flagkit._synthesis._design import Protection, choose_objective, vet_effort
 
 
+@stoppable
 def build_memory(
     code: CodeLike,
     *,
@@ -29,9 +29,9 @@ def build_memory(
     minimise: str | None = None,
     max_qubits: int | None = None,
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Say | None = None,
 ) -> Protection:
     """A memory experiment whose round is proved for both bases. `basis` sets only its start, its end and its detectors.
 
@@ -58,5 +58,12 @@ def build_memory(
     vet_memory(loaded, rounds, basis)
     if one_basis and not is_read_out(loaded):
         raise InputError(f"{loaded.name} has checks that mix X and Z, so it has no one basis. Drop --one-basis.")
-    request = Request(loaded, distance, rounds, basis.upper(), one_basis, noisy, minimise, max_qubits, int(seed))
-    return request.build(amount, clock)
+    untouched = set(range(loaded.n)).difference(*(check.pauli_indices() for check in loaded.checks))
+    if untouched and (minimise == "errors" or not one_basis):
+        raise InputError(
+            f"no check of {loaded.name} acts on qubit {min(untouched)}, so it is an unprotected logical qubit and the "
+            "distance is 1. Remove that qubit from the code, or add a check on it."
+        )
+    seed = choose_seed(seed)
+    request = Request(loaded, distance, rounds, basis.upper(), one_basis, noisy, minimise, max_qubits, seed)
+    return built_in_time(clock, distance, lambda: request.build(amount, clock))

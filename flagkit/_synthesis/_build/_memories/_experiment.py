@@ -8,13 +8,14 @@ from typing import NamedTuple
 import stim
 
 from flagkit._circuit._codes import Code, sparse_text
-from flagkit._circuit._timeline import FLAG_TAG, NOISELESS_TAG
+from flagkit._circuit._timeline import NOISELESS_TAG, op_text
+from flagkit._device._noise import in_layers
 from flagkit._synthesis._build._measure import Probe
 from flagkit._synthesis._build._memories._hooks import is_pure
-from flagkit._synthesis._build._memories._round import Gate, Round
+from flagkit._synthesis._build._memories._round import Round, probes_of
+from flagkit._synthesis._network import Gate
 
 Place = tuple[float, ...]
-_LINKS = {"XX": "CZ", "XZ": "CX", "ZZ": "XCX"}  # by the bases of the two ancillas
 
 
 class Body(NamedTuple):
@@ -31,34 +32,21 @@ class Body(NamedTuple):
     coordinates: Sequence[str] = ()
 
 
-def probes_of(code: Code) -> list[Probe]:
-    return [Probe.of(check, code.n + i) for i, check in enumerate(code.checks)]
-
-
 def own_layers(round: Round) -> list[list[Gate]]:
     """The layers without the flags' gates. Some may be empty."""
-    return [[gate for gate in layer if gate.ancilla < round.first_flag] for layer in round.layers]
-
-
-def gate_lines(round: Round) -> list[str]:
-    """Each layer with its TICK, without the flags. A check of only Z has its ancilla in the Z basis."""
-    probes = {probe.qubit: probe for probe in probes_of(round.code)}
-
-    def line(gate: Gate) -> str:
-        if not round.is_link(gate):
-            return probes[gate.ancilla].gate(gate.target)
-        first, second = sorted((probes[gate.ancilla], probes[gate.target]), key=lambda probe: probe.basis)
-        return f"{_LINKS[first.basis + second.basis]}[{FLAG_TAG}] {first.qubit} {second.qubit}"
-
-    return [text for layer in own_layers(round) if layer for text in (*sorted(map(line, layer)), "TICK")]
+    return [[gate for gate in layer if gate.control < round.first_flag] for layer in round.layers]
 
 
 def body_of(round: Round) -> Body:
-    """Without its flags, which the designer writes."""
-    writer = Writer(round.code)
-    resets = [f"R{probe.basis} {probe.qubit}" for probe in writer.probes]
-    measurements = [f"M{probe.basis} {probe.qubit}" for probe in writer.probes]
-    return writer.in_order([*resets, "TICK", *gate_lines(round), *measurements])
+    """Without its flags, which the designer writes. A check of only Z has its ancilla in the Z basis."""
+    probes = probes_of(round.code)
+    layers = own_layers(round)
+    own = round.with_gates(gate for layer in layers for gate in layer)
+    ops = own.turned({probe.qubit for probe in probes if probe.basis == "Z"}).ops()
+    sizes = [len(probes), *map(len, layers), len(probes)]
+    steps = dict(zip(ops, (step for step, size in enumerate(sizes) for _ in range(size)), strict=True))
+    in_order = sorted(ops, key=lambda op: op_text(op) if len(op.qubits) == 2 else "")
+    return Writer(round.code).in_order(list(map(op_text, in_layers(ops, {op: steps[op] for op in in_order}))))
 
 
 def is_read_out(code: Code) -> bool:
@@ -71,7 +59,7 @@ class Writer:
 
     def __init__(self, code: Code) -> None:
         self.code = code
-        self.probes = sorted(probes_of(code), key=lambda probe: probe.basis)
+        self.probes = probes_of(code)
         self.places = places_of(code)
         self.coordinates = [f"QUBIT_COORDS{_arguments(at)} {q}" for q, at in sorted(self.places.items()) if code.coords]
         self.shift = "SHIFT_COORDS" + _arguments([0] * len(next(iter(self.places.values()))) + [1])
@@ -142,7 +130,7 @@ def repeated(lines: list[str], count: int) -> list[str]:
 
 def places_of(code: Code) -> dict[int, Place]:
     """Each ancilla at the centre of its check, or beside it if that is taken. Without coordinates, a check's index."""
-    probes = sorted(probes_of(code), key=lambda probe: probe.basis)
+    probes = probes_of(code)
     if code.coords is None:
         return {probe.qubit: (probe.qubit - code.n,) for probe in probes}
     places = dict(enumerate(code.coords))

@@ -7,7 +7,8 @@ import math
 from collections.abc import Iterator
 
 from flagkit._circuit._codes import Code
-from flagkit._synthesis._build._memories._round import Gate, Round, Z
+from flagkit._synthesis._build._memories._round import Round, link
+from flagkit._synthesis._network import Gate
 
 _HOOKLESS_WEIGHT = 3
 _GATES_PER_FLAG = (math.inf, 6, 4, 3)  # of a check, from the sparsest flagging to the densest
@@ -31,7 +32,7 @@ def with_mutual_links(round: Round) -> Round:
     for low, high in sorted(itertools.combinations(checks, 2), key=clashes, reverse=True):
         if {low, high} <= free:
             free -= {low, high}
-            links.append(Gate(high, low, Z))
+            links.append(link(high, low))
     return round.with_gates([*links, *round.gates, *links])
 
 
@@ -44,7 +45,7 @@ def with_ever_more_flags(round: Round, most_flags: int) -> Iterator[Round]:
         gates = list(round.gates)
         for ancilla, count in zip(weights, counts, strict=True):
             for window in _windows(weights[ancilla], count):
-                _watch(gates, Gate(next(flags), ancilla, Z), window)
+                _watch(gates, link(next(flags), ancilla), window)
         yield round.with_gates(gates)
 
 
@@ -58,8 +59,8 @@ def _windows(weight: int, count: int) -> Iterator[range]:
     return (range(round(k * stretch), round((k + count) * stretch)) for k in range(count))
 
 
-def _watch(gates: list[Gate], link: Gate, window: range) -> None:
-    """Puts the link around these gates of its target. At an end of the check it goes to that end of the round."""
-    own = [k for k, gate in enumerate(gates) if gate.ancilla == link.target]
-    gates.insert(len(gates) if window.stop == len(own) else own[window.stop - 1] + 1, link)
-    gates.insert(own[window.start] if window.start else 0, link)
+def _watch(gates: list[Gate], tap: Gate, window: range) -> None:
+    """Puts a link around these gates of its target. At an end of the check it goes to that end of the round."""
+    own = [k for k, gate in enumerate(gates) if gate.control == tap.target]
+    gates.insert(len(gates) if window.stop == len(own) else own[window.stop - 1] + 1, tap)
+    gates.insert(own[window.start] if window.start else 0, tap)

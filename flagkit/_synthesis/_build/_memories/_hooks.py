@@ -7,6 +7,7 @@ the memory has distance d however its gates are layered, so orders are judged on
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 import random
@@ -17,8 +18,12 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
+from flagkit._base._pauli import letter_at
+from flagkit._base._stopping import Clock, OutOfTime, in_time, running_clock
 from flagkit._circuit._codes import Code
 from flagkit._faults._search import Ball, Clusters, Table
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._network import effects_on
 
 Effect = tuple[int, int]  # the checks that an error lights, and the logical operators that it flips
 Order = list[int]
@@ -28,6 +33,7 @@ _TOTAL_WORK = 4e9  # in the search's deterministic unit, so that the result does
 _WORK_PER_TALLY = 2e8
 _WORK_PER_EFFECT = 4e3  # building a table costs time too
 _TEMPERATURE = 0.05
+_BLAMED = 0.7  # the chance that a move takes a check whose hook is in a failing set
 _ORDERS_TRIED = 720
 
 
@@ -35,11 +41,11 @@ class _Errors(NamedTuple):
     """Errors that can be judged apart from the rest: the X or the Z errors of a CSS code, or all of any other.
 
     Attributes:
-        on: For each qubit, the effect of each of its Paulis, by Stim's number for the Pauli.
+        on: For each qubit, the effect of each of its Paulis.
         checks: The checks whose hooks are such errors, by index.
     """
 
-    on: list[dict[int, Effect]]
+    on: list[dict[str, Effect]]
     checks: dict[int, stim.PauliString]
 
     def singles(self) -> list[Effect]:
@@ -50,7 +56,7 @@ class _Errors(NamedTuple):
         hooks: list[Effect] = []
         lit = flipped = 0
         for before, qubit in itertools.pairwise(order[:-1]):
-            done = self.on[before][self.checks[check][before]]
+            done = self.on[before][letter_at(self.checks[check], before)]
             lit = lit ^ done[0]
             flipped = flipped ^ done[1]
             hooks += [(lit, flipped), *((lit ^ a, flipped ^ b) for a, b in self.on[qubit].values())]
@@ -62,14 +68,19 @@ def is_pure(pauli: stim.PauliString) -> bool:
     return pauli.weight in (len(pauli.pauli_indices("X")), len(pauli.pauli_indices("Z")))
 
 
-def gate_orders(code: Code, *, distance: int | None = None, seed: int = 0) -> list[list[Order]]:
-    """For each check, equally good orders of its qubits. They aim for `distance`, by default the code's."""
+def gate_orders(
+    code: Code, *, distance: int | None = None, seed: int = 0, clock: Clock | None = None
+) -> list[list[Order]]:
+    """For each check, equally good orders of its qubits. They aim for `distance`, by default the code's.
+
+    Once `clock` stops, the best orders so far will do.
+    """
     orders = [check.pauli_indices() for check in code.checks]
     goal = min(distance, code.n) if distance else code.distance or 0
     css = all(map(is_pure, code.checks))
     options: list[list[Order]] = [[] for _ in orders]
     for errors in _kinds_of_error(code, css):
-        harmless = _order_on_graph(errors, orders, goal) or _anneal(errors, orders, goal, random.Random(seed))
+        harmless = _order_on_graph(errors, orders, goal) or _anneal(errors, orders, goal, random.Random(seed), clock)
         for check in errors.checks:
             options[check] = _equivalents(orders[check], css, harmless)
     return options
@@ -86,18 +97,14 @@ def _equivalents(order: Order, css: bool, harmless: bool) -> list[Order]:
 
 
 def _kinds_of_error(code: Code, css: bool) -> Iterator[_Errors]:
-    on = [dict.fromkeys((1, 2, 3), (0, 0)) for _ in range(code.n)]
-    for is_logical, paulis in enumerate((code.checks, (*code.logical_xs, *code.logical_zs))):
-        for index, pauli in enumerate(paulis):
-            for q in pauli.pauli_indices():
-                for letter, (lit, flipped) in on[q].items():
-                    if letter != pauli[q]:
-                        on[q][letter] = (lit, flipped | 1 << index) if is_logical else (lit | 1 << index, flipped)
+    lit = effects_on(code.n, enumerate(code.checks))
+    flipped = effects_on(code.n, enumerate((*code.logical_xs, *code.logical_zs)))
+    on = [{letter: (lit[q][letter], flipped[q][letter]) for letter in "XYZ"} for q in range(code.n)]
     if not css:
         yield _Errors(on, dict(enumerate(code.checks)))
         return
-    for letter, name in ((1, "X"), (3, "Z")):
-        checks = {index: check for index, check in enumerate(code.checks) if check.pauli_indices(name)}
+    for letter in "XZ":
+        checks = {index: check for index, check in enumerate(code.checks) if check.pauli_indices(letter)}
         yield _Errors([{letter: effects[letter]} for effects in on], checks)
 
 
@@ -163,7 +170,7 @@ def _order_on_graph(errors: _Errors, orders: list[Order], goal: int) -> bool:
         return True
 
     complete = True
-    for check in errors.checks:
+    for check in in_time(errors.checks, 1):
         candidates = itertools.islice(itertools.permutations(orders[check]), _ORDERS_TRIED)
         order = next((order for order in candidates if admit(errors.hooks(check, order))), None)
         orders[check] = list(order or orders[check])
@@ -171,27 +178,50 @@ def _order_on_graph(errors: _Errors, orders: list[Order], goal: int) -> bool:
     return complete
 
 
-class _Judge:
-    """Scores orders by their smallest failing sets, and counts the work that this takes."""
+class _Ordering(NamedTuple):
+    """The harm is zero when no set fails. `culprits` are the effects in one failing set."""
 
-    def __init__(self, errors: _Errors, goal: int) -> None:
+    orders: dict[int, Order]
+    hooks: dict[int, list[Effect]]
+    harm: float
+    culprits: set[Effect]
+
+
+class _Reordering(Walk[_Ordering]):
+    """Reorders one check at a time, mostly one whose hook is in a failing set."""
+
+    work = 0.0
+    least = 0.0
+
+    def __init__(self, errors: _Errors, orders: dict[int, Order], goal: int, rng: random.Random) -> None:
+        self._errors = errors
         self._singles = errors.singles()
         self._goal = goal
         self._first_flag = max(lit.bit_length() for lit, _ in self._singles)
-        self.work = 0.0
+        hooks = {check: errors.hooks(check, order) for check, order in orders.items()}
+        super().__init__(self._judged(orders, hooks), rng)
 
-    def score(self, hooks: dict[int, list[Effect]]) -> tuple[float, set[Effect]]:
-        """The harm, which is zero when no set fails, and the effects in one failing set.
+    def cost(self, ordering: _Ordering) -> float:
+        return ordering.harm
 
-        What one flag on each ancilla would not mend counts for far more than what it would.
-        """
+    def propose(self) -> _Ordering:
+        orders, hooks, _, culprits = self.current
+        culprits = culprits.difference(self._singles)
+        blamed = [check for check in hooks if not culprits.isdisjoint(hooks[check])]
+        check = self.rng.choice(blamed if blamed and self.rng.random() < _BLAMED else list(hooks))
+        order = _changed(orders[check], self.rng)
+        return self._judged(orders | {check: order}, hooks | {check: self._errors.hooks(check, order)})
+
+    def _judged(self, orders: dict[int, Order], hooks: dict[int, list[Effect]]) -> _Ordering:
+        """What one flag on each ancilla would not mend counts for far more than what it would."""
         bare, culprits = self._harm([hook for effects in hooks.values() for hook in effects])
         if not bare:
-            return 0.0, culprits
+            return _Ordering(orders, hooks, 0.0, culprits)
         flags = {check: 1 << (self._first_flag + check) for check in hooks}
         flagged = [(lit | flags[check], flips) for check in hooks for lit, flips in [(0, 0), *hooks[check]]]
         left, worst = self._harm(flagged)
-        return bare + 4 * left, {(lit % (1 << self._first_flag), flips) for lit, flips in worst} or culprits
+        culprits = {(lit % (1 << self._first_flag), flips) for lit, flips in worst} or culprits
+        return _Ordering(orders, hooks, bare + 4 * left, culprits)
 
     def _harm(self, hooks: list[Effect]) -> tuple[float, set[Effect]]:
         # Equal hooks of two checks need a flag each, so they count twice.
@@ -211,36 +241,17 @@ class _Judge:
         return 0.0, set()
 
 
-def _anneal(errors: _Errors, orders: list[Order], goal: int, rng: random.Random) -> bool:
-    """Reorders one check at a time, mostly one whose hook is in a failing set, and keeps the best orders seen.
-
-    Returns whether no failing set was found for them.
-    """
-    singles = set(errors.singles())
-    hooks = {check: errors.hooks(check, orders[check]) for check in errors.checks if len(orders[check]) > 2}
-    if singles.issuperset(hook for effects in hooks.values() for hook in effects):
+def _anneal(errors: _Errors, orders: list[Order], goal: int, rng: random.Random, clock: Clock | None) -> bool:
+    """Leaves the best orders seen in `orders`. Returns whether no failing set was found for them."""
+    long = {check: orders[check] for check in errors.checks if len(orders[check]) > 2}
+    if set(errors.singles()).issuperset(hook for check in long for hook in errors.hooks(check, long[check])):
         return True
-    judge = _Judge(errors, goal)
-    current = list(orders)
-    harm, culprits = judge.score(hooks)
-    least = harm
-    for _ in range(_MOVES_PER_GATE * sum(len(orders[check]) for check in hooks)):
-        if not harm or judge.work > _TOTAL_WORK:
-            break
-        blamed = [check for check in hooks if not (culprits - singles).isdisjoint(hooks[check])]
-        check = rng.choice(blamed if blamed and rng.random() < 0.7 else list(hooks))
-        order = _changed(current[check], rng)
-        trial = hooks | {check: errors.hooks(check, order)}
-        new_harm, new_culprits = judge.score(trial)
-        if new_harm <= harm + _TEMPERATURE * rng.expovariate(1):
-            current[check] = order
-            hooks = trial
-            harm = new_harm
-            culprits = new_culprits
-            if harm < least:
-                orders[:] = current
-                least = harm
-    return not least
+    walk = _Reordering(errors, long, goal, rng)
+    budget = Budget(_TOTAL_WORK - walk.work, _MOVES_PER_GATE * sum(map(len, long.values())))
+    with contextlib.suppress(OutOfTime) if clock else contextlib.nullcontext():
+        Annealing([walk], clock or running_clock()).run(budget, Cooling(_TEMPERATURE, _TEMPERATURE))
+    orders[:] = (walk.best.orders.get(check, order) for check, order in enumerate(orders))
+    return not walk.record
 
 
 def _changed(order: Order, rng: random.Random) -> Order:

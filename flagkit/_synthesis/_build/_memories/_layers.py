@@ -2,6 +2,9 @@
 
 Two checks can be measured together when one of them comes first on an even number of the qubits where they
 anticommute. Otherwise their ancillas end up entangled.
+
+This chooses an order, where `earliest` only times one. It stays beside `_schedules.py`, which cannot keep given hooks:
+without it `surface:5` takes 8 layers and not 4, and without that `bb72` takes 14 and not 7.
 """
 
 from __future__ import annotations
@@ -12,6 +15,7 @@ from collections.abc import Iterator, Sequence
 
 import stim
 
+from flagkit._base._stopping import check_deadline
 from flagkit._synthesis._build._memories._hooks import Order
 
 Placement = dict[int, int]  # for one check, the layer of the gate on each of its qubits
@@ -97,6 +101,7 @@ class _Packer:
         placements: list[Placement] = [{} for _ in sequence]
         stack = [self._placements(sequence[0])]
         while stack:
+            check_deadline()
             check = sequence[len(stack) - 1]
             for q, layer in placements[check].items():
                 del self._busy[q][layer]

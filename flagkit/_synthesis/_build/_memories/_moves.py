@@ -5,7 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 
-from flagkit._synthesis._build._memories._round import Gate, Round, Z
+from flagkit._synthesis._build._memories._round import Round, link
+from flagkit._synthesis._network import Gate
 
 _TRIES = 30  # to find a change that keeps the round valid
 _WORK_PER_GATE = 700  # of a test for that
@@ -35,7 +36,7 @@ class Moves:
 
     def _shift(self, round: Round, gates: list[Gate]) -> None:
         """Moves one or two gates of an ancilla. Two can pass another check together, where one alone cannot."""
-        ancilla = self.rng.choice(gates).ancilla
+        ancilla = self.rng.choice(gates).control
         place = self.rng.randrange(len(gates))
         for _ in range(self.rng.randint(1, 2)):
             gates.insert(place, gates.pop(self.rng.choice(_positions(gates, ancilla))))
@@ -49,18 +50,18 @@ class Moves:
     def _link(self, round: Round, gates: list[Gate]) -> None:
         """A flag, or the ancilla of a neighbouring check, watches an ancilla from near its start to near its end."""
         gate = self.rng.choice([gate for gate in gates if not round.is_link(gate)])
-        watchers = [other.ancilla for other in gates if other.target == gate.target and other.pauli != gate.pauli]
+        watchers = [other.control for other in gates if other.target == gate.target and other.pauli != gate.pauli]
         spare = [q for q in range(round.first_flag, round.first_flag + self.most_flags) if q not in round.flags]
-        watcher = self.rng.choice(spare[:1] or self.rng.choice([watchers, round.flags]) or [gate.ancilla])
-        if watcher != gate.ancilla:
-            own = _positions(gates, gate.ancilla)
-            link = Gate(max(watcher, gate.ancilla), min(watcher, gate.ancilla), Z)
-            gates.insert(self.rng.choice([*own[-2:], own[-1] + 1, len(gates)]), link)
-            gates.insert(self.rng.choice([0, *own[:3]]), link)
+        watcher = self.rng.choice(spare[:1] or self.rng.choice([watchers, round.flags]) or [gate.control])
+        if watcher != gate.control:
+            own = _positions(gates, gate.control)
+            added = link(watcher, gate.control)
+            gates.insert(self.rng.choice([*own[-2:], own[-1] + 1, len(gates)]), added)
+            gates.insert(self.rng.choice([0, *own[:3]]), added)
 
     def _unlink(self, round: Round, gates: list[Gate]) -> None:
-        link = self.rng.choice([gate for gate in gates if round.is_link(gate)])
-        for position in sorted(self.rng.sample([k for k, gate in enumerate(gates) if gate == link], 2), reverse=True):
+        gone = self.rng.choice([gate for gate in gates if round.is_link(gate)])
+        for position in sorted(self.rng.sample([k for k, gate in enumerate(gates) if gate == gone], 2), reverse=True):
             del gates[position]
 
     def _relink(self, round: Round, gates: list[Gate]) -> None:
@@ -69,4 +70,4 @@ class Moves:
 
 
 def _positions(gates: list[Gate], qubit: int) -> list[int]:
-    return [k for k, gate in enumerate(gates) if qubit in (gate.ancilla, gate.target)]
+    return [k for k, gate in enumerate(gates) if qubit in (gate.control, gate.target)]

@@ -11,63 +11,46 @@ import functools
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from flagkit._base._pauli import letter_at
 from flagkit._circuit._codes import Code
-
-# Stim's numbers for the Paulis, by which a code's checks are indexed.
-X = 1
-Y = 2
-Z = 3
+from flagkit._circuit._timeline import FLAG_TAG
+from flagkit._synthesis._build._measure import Probe
+from flagkit._synthesis._network import Gate, Network
 
 
-class Gate(NamedTuple):
-    """A Pauli on `target`, controlled by `ancilla`. It is a link if the target is an ancilla too, and then it is Z."""
-
-    ancilla: int
-    target: int
-    pauli: int
+def probes_of(code: Code) -> list[Probe]:
+    """Those in the X basis first, which is the order of their results."""
+    return sorted((Probe.of(check, code.n + i) for i, check in enumerate(code.checks)), key=lambda probe: probe.basis)
 
 
-@dataclass(frozen=True)
-class Round:
-    """Check i has the ancilla n + i, and the qubits past those are flags. `gates` are in time order."""
+def link(one: int, other: int) -> Gate:
+    return Gate(max(one, other), min(one, other), "Z")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round(Network):
+    """Check i has the ancilla n + i, and the qubits past those are flags. The control of each gate is an ancilla."""
 
     code: Code
-    gates: tuple[Gate, ...]
+    first_flag: int
 
     @staticmethod
     def of(code: Code, layers: Iterable[Iterable[tuple[int, int]]]) -> Round:
         """From the (check, qubit) pairs of each layer."""
-        pairs = (pair for layer in layers for pair in layer)
-        return Round(code, tuple(Gate(code.n + check, q, code.checks[check][q]) for check, q in pairs))
-
-    @property
-    def first_flag(self) -> int:
-        return self.code.n + len(self.code.checks)
+        gates = (Gate(code.n + check, q, letter_at(code.checks[check], q)) for layer in layers for check, q in layer)
+        ancillas = {probe.qubit: "X" for probe in probes_of(code)}
+        return Round(tuple(gates), ancillas, ancillas, code=code, first_flag=code.n + len(code.checks))
 
     @functools.cached_property
     def flags(self) -> list[int]:
-        return sorted({gate.ancilla for gate in self.gates if gate.ancilla >= self.first_flag})
-
-    @functools.cached_property
-    def layers(self) -> list[list[Gate]]:
-        """Each gate runs as early as it can."""
-        layers: list[list[Gate]] = []
-        free: dict[int, int] = defaultdict(int)
-        for gate in self.gates:
-            layer = max(free[gate.ancilla], free[gate.target])
-            free[gate.ancilla] = free[gate.target] = layer + 1
-            if layer == len(layers):
-                layers.append([])
-            layers[layer].append(gate)
-        return layers
+        return sorted({gate.control for gate in self.gates if gate.control >= self.first_flag})
 
     def is_link(self, gate: Gate) -> bool:
         return gate.target >= self.code.n
 
-    def with_gates(self, gates: Iterable[Gate]) -> Round:
-        return Round(self.code, tuple(gates))
+    def tag_of(self, *qubits: int) -> str:
+        return FLAG_TAG if len(qubits) == 2 and min(qubits) >= self.code.n else ""
 
     def is_valid(self) -> bool:
         """Whether each two ancillas meet an even number of times."""
@@ -78,7 +61,7 @@ class Round:
                 odd ^= {frozenset(gate[:2])}
                 continue
             for other in earlier[gate.target]:
-                if other.pauli != gate.pauli and other.ancilla < gate.ancilla:
-                    odd ^= {frozenset((other.ancilla, gate.ancilla))}
+                if other.pauli != gate.pauli and other.control < gate.control:
+                    odd ^= {frozenset((other.control, gate.control))}
             earlier[gate.target].append(gate)
         return not odd

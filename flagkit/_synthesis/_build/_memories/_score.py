@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,11 +11,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from flagkit._analysis._estimate import MAX_PAIRED, least_failing, lesser_halves, pair_rate
+from flagkit._base._stopping import check_deadline
 from flagkit._circuit._codes import Code
 from flagkit._device._noise import NoiseModel
 from flagkit._faults._search import Ball, Clusters, Table, Undetected
 from flagkit._synthesis._build._memories._hooks import is_pure
-from flagkit._synthesis._build._memories._round import Round, X, Y, Z
+from flagkit._synthesis._build._memories._round import Round
+from flagkit._synthesis._network import Effects, effects_on
 
 _ROUNDS = 2  # in the table. A failing set seldom spans more
 _COUNTING_WORK = 2e8
@@ -37,20 +40,16 @@ class Scorer:
         self.work = 0.0
         self._logical_bits = 2 * code.k
         self._width = len(code.checks) + most_flags
-        self._left = [[0, 0, 0, 0] for _ in range(code.n)]  # the effect of each Pauli that the round leaves
-        watchers = [*code.logical_xs, *code.logical_zs, *code.checks]
-        for index, watcher in enumerate(watchers):
-            bit = 1 << (index if index < self._logical_bits else index + self._width)
-            for q in watcher.pauli_indices():
-                for pauli in {X, Y, Z} - {watcher[q]}:
-                    self._left[q][pauli] |= bit
+        logicals = enumerate((*code.logical_xs, *code.logical_zs))
+        next_checks = enumerate(code.checks, self._logical_bits + self._width)
+        self._left = effects_on(code.n, (*logicals, *next_checks))  # of each Pauli that the round leaves
         self._bases = bases if all(map(is_pure, code.checks)) else ""
 
     @functools.cached_property
     def order(self) -> int:
         """The number of faults in the errors that count: half the code's distance, rounded up."""
         low = self._logical_bits
-        effects = {effect for left in self._left for effect in left} - {0}
+        effects = {effect for left in self._left for effect in left.values()} - {0}
         table = Table.of([(effect >> low, effect % (1 << low)) for effect in sorted(effects)])
         return (max(self.distance, least_failing(table, _LISTING_WORK) or 1) + 1) // 2
 
@@ -70,6 +69,7 @@ class Scorer:
         for table in self._tables(round):
             clusters = Clusters(table._replace(mass=np.ones(len(table.mass))), Ball([], table.logical.shape[1]))
             for size in range(1, self.distance):
+                check_deadline()
                 tally = clusters.tally(size, max_work=_COUNTING_WORK)
                 self.work += 30_000 + tally.work
                 if tally.found:
@@ -117,7 +117,7 @@ class Scorer:
             yield -1
         for basis in self._bases:
             checks = {code.n + i for i, check in enumerate(code.checks) if check.pauli_indices(basis)}
-            flags = {gate.ancilla for gate in round.gates if round.is_link(gate) and gate.target not in checks}
+            flags = {gate.control for gate in round.gates if round.is_link(gate) and gate.target not in checks}
             mask = (1 << code.k) - 1 << (0 if basis == "X" else code.k)
             for ancilla in checks | flags.intersection(round.flags):
                 mask |= self._flip(ancilla)
@@ -132,34 +132,28 @@ class Scorer:
         """The chance of each effect, found by running the round backwards."""
         noise = self.noise
         chances: dict[int, float] = defaultdict(float)
-        effects = {q: list(left) for q, left in enumerate(self._left)}
+        effects = {q: dict(left) for q, left in enumerate(self._left)}
         for on in effects.values():
             _depolarize(chances, on, 2 * (noise.idle + noise.wait))
         for ancilla in (*range(self.code.n, round.first_flag), *round.flags):
             flip = self._flip(ancilla)
-            effects[ancilla] = [0, 0, flip, flip]
+            effects[ancilla] = {"I": 0, "X": 0, "Y": flip, "Z": flip}
             chances[flip] += noise.measure + noise.reset
         since = dict.fromkeys(effects, len(round.layers))
         for time, layer in reversed(list(enumerate(round.layers))):
-            for ancilla, target, pauli in layer:
-                control = effects[ancilla]
-                wire = effects[target]
-                for q in (ancilla, target):
+            for gate in layer:
+                for q in gate[:2]:
                     _depolarize(chances, effects[q], noise.idle * (since[q] - time - 1))
                     since[q] = time
-                for one in control:
-                    for other in wire:
-                        chances[one ^ other] += noise.two_qubit / 15
-                control[X] ^= wire[pauli]
-                control[Y] ^= wire[pauli]
-                for other in {X, Y, Z} - {pauli}:
-                    wire[other] ^= control[Z]
+                for one, other in itertools.product(effects[gate.control].values(), effects[gate.target].values()):
+                    chances[one ^ other] += noise.two_qubit / 15
+                gate.pull(effects[gate.control], effects[gate.target])
         for q, on in effects.items():
             _depolarize(chances, on, noise.idle * since[q])
         self.work += 8000 * len(round.gates)
         return chances
 
 
-def _depolarize(chances: dict[int, float], effects: list[int], chance: float) -> None:
-    for effect in effects[1:] if chance else ():
-        chances[effect] += chance / 3
+def _depolarize(chances: dict[int, float], effects: Effects, chance: float) -> None:
+    for letter in "XYZ" if chance else ():
+        chances[effects[letter]] += chance / 3

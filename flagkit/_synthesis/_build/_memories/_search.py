@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flagkit._analysis._proof import counted
 from flagkit._base._progress import Progress
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
 from flagkit._synthesis._build._memories._flagging import with_ever_more_flags, with_mutual_links
 from flagkit._synthesis._build._memories._moves import Moves
@@ -140,8 +140,8 @@ class _RoundWalk(Walk[Scored]):
     def __init__(self, search: RoundSearch, start: Scored, *, is_mending: bool) -> None:
         self._search = search
         self._is_mending = is_mending
+        self.least = 0.0 if is_mending else -math.inf
         super().__init__(start, search.rng)
-        self.review()
 
     @property
     def work(self) -> float:
@@ -158,6 +158,3 @@ class _RoundWalk(Walk[Scored]):
 
     def cost(self, scored: Scored) -> float:
         return math.log1p(scored.shortfall) if self._is_mending else scored.value
-
-    def review(self) -> None:
-        self.is_settled = self._is_mending and not self.value

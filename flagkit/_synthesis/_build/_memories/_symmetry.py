@@ -6,6 +6,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from flagkit._base._stopping import check_deadline
 from flagkit._circuit._codes import Code
 
 Edge = tuple[int, int]  # a check, and one of its qubits
@@ -118,6 +119,7 @@ class _TannerGraph:
         """Mixes the colours of each node's neighbours into its own, until that tells no more nodes apart."""
         count = 0
         while count < (count := len(set(colours))):
+            check_deadline()
             colours = [
                 hash((colour, *sorted((colours[far], pauli) for far, pauli in near)))
                 for colour, near in zip(colours, self._neighbours, strict=True)

@@ -8,7 +8,7 @@ import random
 
 from flagkit._base._stopping import Clock
 from flagkit._synthesis._annealing import Annealing, Budget, Cooling
-from flagkit._synthesis._build._states._network import Network, NetworkChain, Rates, Scratch, Target, judge
+from flagkit._synthesis._build._states._network import NetworkChain, Rates, Scratch, Target, Wiring, judge
 from flagkit._synthesis._build._states._starts import Block, Starts
 
 # These four go by the number of faults to tolerate.
@@ -31,10 +31,10 @@ class Contest:
         self.thrift = thrift
         self.rng = rng
         self.clock = clock
-        self._annealing: Annealing[Network] = Annealing([], clock)
+        self._annealing: Annealing[Wiring] = Annealing([], clock)
 
     @property
-    def best(self) -> Network | None:
+    def best(self) -> Wiring | None:
         return self._annealing.best
 
     def run(self, starts: Starts, effort: float) -> None:
@@ -67,7 +67,7 @@ class Contest:
                 fewest = violations
         return chosen
 
-    def _figures(self, network: Network) -> str:
+    def _figures(self, network: Wiring) -> str:
         errors, discards, _ = judge(network, self.target, self.rates, Scratch.of(network), math.inf)
         return f"errors {errors:.1e}, acceptance {math.exp(-discards):.2f}"
 

@@ -6,8 +6,10 @@ import dataclasses
 import random
 from collections import defaultdict, deque
 
+from flagkit._base._stopping import OutOfTime
 from flagkit._circuit._timeline import FLAG_TAG, Op, as_program
-from flagkit._faults._search import BallTooLarge, Clock, OutOfTime, with_result
+from flagkit._faults._search import BallTooLarge
+from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._joint import Candidate, JointSearch
 from flagkit._synthesis._build._states._layers import Layers
 from flagkit._synthesis._build._states._request import Request
@@ -15,28 +17,28 @@ from flagkit._synthesis._design import TUNING, Job, Machine, Plan, Protection, R
 
 _SHARE = 3.0  # a state gets this many times the work of `protect`, since it searches encoders too
 _PATIENCE = 1e6
-LAST_SECONDS = 1.0  # that the designer gets, once a search was stopped with nothing in hand
+_LAST_SECONDS = 0.5  # that the designer gets, once a search was stopped with nothing in hand
 
 
 def fewest(request: Request, minimise: str) -> Protection:
     """Searches encoders and flags together. Where that finds nothing, the designer says what still fails."""
+    return built_in_time(request.clock, request.distance, lambda: _search(request, minimise))
+
+
+def _search(request: Request, minimise: str) -> Protection:
     rng = random.Random(request.seed)
     bare = request.state.encoder(rng).program()
     problem = request.problem(bare)
     rules = Rules.of(bare, minimise, max_qubits=request.max_qubits)
     search = JointSearch(request.state, problem, problem.goal.faults_for(request.distance), rules, rng, request.clock)
-    stop = None
     try:
         search.run(request.effort * TUNING.work * _SHARE, request.effort * _PATIENCE)
-    except (OutOfTime, BallTooLarge, KeyboardInterrupt) as error:
-        stop = error
-    result = _proved(request, search.best) if search.best else None
-    if not result:
-        result = request.by_designer(bare, minimise, LAST_SECONDS if stop else request.clock.left())
-    result = dataclasses.replace(result, stopped=result.stopped or stop is not None)
-    if isinstance(stop, KeyboardInterrupt):
-        raise with_result(stop, result) from None
-    return result
+    except (OutOfTime, BallTooLarge):
+        with request.clock.overtime():
+            result = search.best and _proved(request, search.best)
+            return dataclasses.replace(result or request.by_designer(bare, minimise, _LAST_SECONDS), stopped=True)
+    result = search.best and _proved(request, search.best)
+    return result or request.by_designer(bare, minimise, request.clock.left())
 
 
 def _proved(request: Request, best: Candidate) -> Protection:
@@ -44,7 +46,8 @@ def _proved(request: Request, best: Candidate) -> Protection:
     rules = best.search.rules
     plan = Plan(lanes=count_qubits(best.flagged.flags) if rules.minimise == "qubits" else rules.lanes)
     job = Job(request.problem(host.problem.program), Machine(), rules, request.distance)
-    serial = job.certify(host, best.flagged, plan, Clock())
+    with request.clock.overtime() as late:
+        serial = job.certify(host, best.flagged, plan, late)
     layers = Layers(as_program(serial.circuit).ops(), batches=request.batches)
     # The flags of one qubit follow each other in time, and that qubit controls each of their taps.
     taps: dict[int, deque[Op]] = defaultdict(deque)

@@ -8,10 +8,11 @@ import random
 from dataclasses import dataclass
 
 from flagkit._analysis._proof import Problem
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._synthesis._annealing import Annealing, Budget, Walk
-from flagkit._synthesis._build._states._encoders import Encoder, State, mutate
+from flagkit._synthesis._build._states._encoders import State, mutate
 from flagkit._synthesis._design import DistanceSearch, FlaggedTape, Rules, plain_host
+from flagkit._synthesis._network import Network
 
 _HOST_WORK = 60_000  # for each gate
 _SCOUTING = 0.12  # the share of the work that goes to fresh encoders
@@ -25,7 +26,7 @@ _UPHILL = 0.1  # the chance that a step may cost one more
 class Candidate:
     """An encoder with flags that meet the goal."""
 
-    encoder: Encoder
+    encoder: Network
     search: DistanceSearch
     flagged: FlaggedTape
 
@@ -63,7 +64,8 @@ class JointSearch:
                 found.append(self.note(Candidate(encoder, search, flagged)))
                 found = sorted(found, key=lambda candidate: candidate.cost)[:_FINALISTS]
             self.work += search.work
-            if not found and self.work > max_work:
+            # With no qubit to spare only an encoder that needs no flag will do, and that is found soon or never.
+            if not found and self.work > (_SCOUTING * max_work if self.rules.lanes == 0 else max_work):
                 return
         walks = [_Evolution(self, candidate) for candidate in found]
         annealing = Annealing(walks, self.clock)
@@ -77,7 +79,7 @@ class JointSearch:
         taps = sum(len(flag.taps) for flag in self.best.flagged.flags)
         return patience * (len(self.best.encoder.gates) + taps) ** 3
 
-    def _search(self, encoder: Encoder) -> DistanceSearch:
+    def _search(self, encoder: Network) -> DistanceSearch:
         self.work += _HOST_WORK * len(encoder.gates)
         # Every encoder has the same outputs and the same state, and so the same goal.
         host = plain_host(dataclasses.replace(self.problem, program=encoder.program()))

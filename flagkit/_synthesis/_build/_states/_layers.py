@@ -6,17 +6,13 @@ import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
 
-import stim
-
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Op, Program, as_program, to_circuit
+from flagkit._device._noise import in_layers, pack
 from flagkit._synthesis._design import Flag
 
 
 class Layers:
-    """A list of operations without TICKs, packed so that each qubit keeps its order.
-
-    With `batches`, each qubit's first reset is in the first step, and its last measurement in the last. That pays on a
-    machine whose other qubits suffer while they wait for those.
+    """A list of operations without TICKs, packed. `batches` is as for `pack`.
 
     Attributes:
         gates: The given gates, in their given order, with each MR as a measurement and a reset.
@@ -24,41 +20,17 @@ class Layers:
     """
 
     def __init__(self, ops: Iterable[Op], *, batches: bool = False) -> None:
-        self.gates: list[Op] = []
-        reads: dict[Op, list[Op]] = {}
-        results: list[Op] = []
-        for op in itertools.chain.from_iterable(map(_split, ops)):
-            if op.is_gate:
-                self.gates.append(op)
-            if op.records:
-                results.append(op)
-            if op.name == "DETECTOR":
-                reads[op] = [results[offset] for offset in op.lookbacks]
-        self._steps = _steps(self.gates, batches)
-        ordered = sorted(self.gates, key=lambda op: (self._steps[op], op.tag, op.name))
+        ops = [each for op in ops for each in _split(op) if each.is_gate or each.name == "DETECTOR"]
+        self.gates = [op for op in ops if op.is_gate]
+        self._steps = pack(ops, late=True, batches=batches)
+        ordered = list(self._steps)
         self.encoder = [op for op in ordered if op.tag != FLAG_TAG]
-        self.circuit = to_circuit(self._written(ordered, reads))
+        self.circuit = to_circuit(in_layers(ops, self._steps))
         self.program = as_program(self.circuit)
         lines = (op.line for op in self.program.ops() if op.is_gate)
         self._lines = dict(zip(ordered, lines, strict=True))
         counts = itertools.accumulate(int(op.tag != FLAG_TAG) for op in ordered)
         self._operations = dict(zip(ordered, counts, strict=True))
-
-    def _written(self, ordered: Sequence[Op], reads: dict[Op, list[Op]]) -> list[Op]:
-        body: list[Op] = []
-        results: list[Op] = []
-        for step, layer in itertools.groupby(ordered, key=self._steps.__getitem__):
-            if body:
-                body.append(Op.of("TICK"))
-            for op in layer:
-                body.append(op)
-                if op.records:
-                    results.append(op)
-            for detector, read in reads.items():
-                if max(self._steps[op] for op in read) == step:
-                    offsets = sorted((results.index(op) - len(results) for op in read), reverse=True)
-                    body.append(dataclasses.replace(detector, targets=tuple(map(stim.target_rec, offsets))))
-        return body
 
     def bare(self) -> Program:
         """The encoder alone, in layers of its own."""
@@ -94,23 +66,3 @@ def _split(op: Op) -> list[Op]:
         return [op]
     basis = op.name.removeprefix("MR")
     return [Op.of(f"M{basis}", op.targets, (), op.tag), Op.of(f"R{basis}", op.qubits, (), op.tag)]
-
-
-def _steps(gates: Sequence[Op], batches: bool) -> dict[Op, int]:
-    steps: dict[Op, int] = {}
-    taken_from: dict[int, int] = {}
-    for op in reversed(gates):
-        steps[op] = min(taken_from.get(q, 0) for q in op.qubits) - 1
-        taken_from.update(dict.fromkeys(op.qubits, steps[op]))
-    start = min(steps.values())
-    lasts = {q: op for op in gates for q in op.qubits}
-    free_from: dict[int, int] = {}
-    for op in gates:
-        q = op.qubits[0]
-        steps[op] -= start
-        if op.kind is Kind.RESET and batches and q not in free_from:
-            steps[op] = 0
-        if op.kind is Kind.MEASURE and not (batches and lasts[q] is op):
-            steps[op] = free_from[q]
-        free_from.update(dict.fromkeys(op.qubits, steps[op] + 1))
-    return steps

@@ -7,10 +7,11 @@ import math
 import random
 from collections.abc import Callable, Sequence
 
+from flagkit._base._stopping import OutOfTime
 from flagkit._circuit._timeline import Program
-from flagkit._faults._search import Clock, OutOfTime, with_result
+from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._contest import Contest
-from flagkit._synthesis._build._states._fewest import LAST_SECONDS, fewest
+from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._network import MAX_CHECKS, MAX_TOLERATED, Rates
 from flagkit._synthesis._build._states._request import Request
 from flagkit._synthesis._build._states._starts import Starts, target_of
@@ -34,38 +35,22 @@ def lowest(request: Request, bare: Program, thrift: float | None) -> Protection:
     price = default_thrift(tolerated) if thrift is None else thrift
     state = request.state
     found: list[Protection] = []
-    ceiling = math.inf
 
-    def attempt(search: Callable[[], Protection | None]) -> None:
-        if not any(result.stopped for result in found) and (result := search()) is not None:
-            found.append(result)
+    def attempt(search: Callable[[], Protection]) -> None:
+        if not any(result.stopped for result in found):
+            found.append(built_in_time(request.clock, request.distance, search))
 
-    try:
-        is_small = max(len(state.xs), len(state.zs)) <= MAX_CHECKS and 1 <= tolerated <= MAX_TOLERATED
-        if state.is_css and goal.weight == "css" and is_small:
-            attempt(lambda: _annealed(request, tolerated, price))
-        is_annealed = any(found)
-        attempt(lambda: _fewest_gates(request))
-        if found[-1] and found[-1].after is not None:
-            ceiling = found[-1].after.error_rate
-        if not is_annealed or (request.max_qubits or math.inf) < _ROOMY * state.n:
-            attempt(lambda: request.by_designer(bare, "errors", request.clock.left()))
-    except KeyboardInterrupt as interrupt:
-        if isinstance(in_hand := vars(interrupt).get("result"), Protection):
-            found.append(in_hand)
-        if not found:
-            raise
-        raise with_result(interrupt, dataclasses.replace(_best(found, price, ceiling), stopped=True)) from None
-    return dataclasses.replace(_best(found, price, ceiling), stopped=any(result.stopped for result in found))
-
-
-def _fewest_gates(request: Request) -> Protection:
-    """It gets a moment even when the time has run out, since nothing else may be in hand."""
-    left = request.clock.left()
-    if left is not None and left < LAST_SECONDS:
-        result = fewest(dataclasses.replace(request, clock=Clock(LAST_SECONDS, request.clock.say)), "gates")
-        return dataclasses.replace(result, stopped=True)
-    return fewest(request, "gates")
+    is_small = max(len(state.xs), len(state.zs)) <= MAX_CHECKS and 1 <= tolerated <= MAX_TOLERATED
+    if state.is_css and goal.weight == "css" and is_small and (write_best := _anneal(request, tolerated, price)):
+        attempt(write_best)
+    is_annealed = any(found)
+    attempt(lambda: fewest(request, "gates"))
+    frugal = found[-1]
+    if not is_annealed or (request.max_qubits or math.inf) < _ROOMY * state.n:
+        attempt(lambda: request.by_designer(bare, "errors", request.clock.left()))
+    with request.clock.overtime():
+        ceiling = frugal.after.error_rate if frugal.after else math.inf
+        return dataclasses.replace(_best(found, price, ceiling), stopped=any(result.stopped for result in found))
 
 
 def _best(results: Sequence[Protection], thrift: float, ceiling: float) -> Protection:
@@ -83,26 +68,28 @@ def _best(results: Sequence[Protection], thrift: float, ceiling: float) -> Prote
     return min(results, key=rank)
 
 
-def _annealed(request: Request, tolerated: int, thrift: float) -> Protection | None:
-    """None if annealing met no fault-tolerant network."""
+def _anneal(request: Request, tolerated: int, thrift: float) -> Callable[[], Protection] | None:
+    """Returns the step that writes and proves the best network, or None if none was fault tolerant."""
     model = request.rates
     gate = max(model.two_qubit, _LEAST_GATE_NOISE * max(dataclasses.astuple(model)))
     rates = Rates(gate, model.reset, model.measure, model.idle, model.wait, request.batches)
     target = target_of(request.state, tolerated)
     rng = random.Random(request.seed)
     contest = Contest(target, rates, float(thrift), rng, request.clock)
-    stop = None
+    is_stopped = False
     try:
         contest.run(Starts(request.state, request.max_qubits, rng), request.effort)
-    except (OutOfTime, KeyboardInterrupt) as error:
-        stop = error
-    result = None
-    if contest.best is not None:
-        layers, flags = write(contest.best, request.state, target, request.batches)
+    except OutOfTime:
+        is_stopped = True
+    if (best := contest.best) is None:
+        return None
+
+    def write_best() -> Protection:
+        with request.clock.overtime():
+            layers, flags = write(best, request.state, target, request.batches)
         result = request.certify(layers, flags)
         is_shared = any(min(op.qubits) >= request.state.n for op in layers.gates if len(op.qubits) == 2)
         notes = (*result.notes, _SHARED) if is_shared else result.notes
-        result = dataclasses.replace(result, notes=notes, stopped=stop is not None)
-    if isinstance(stop, KeyboardInterrupt):
-        raise with_result(stop, result) from None
-    return result
+        return dataclasses.replace(result, notes=notes, stopped=is_stopped)
+
+    return write_best

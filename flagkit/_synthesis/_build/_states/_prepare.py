@@ -11,11 +11,13 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._progress import Say
+from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._codes import Code, CodeLike, load_code
 from flagkit._circuit._timeline import Program, to_circuit
 from flagkit._device._noise import NoiseLike, choose_noise
-from flagkit._faults._search import Clock
 from flagkit._synthesis._build._distance import goal_distance
+from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._layers import Layers
@@ -23,11 +25,12 @@ from flagkit._synthesis._build._states._lowest import lowest
 from flagkit._synthesis._build._states._request import Request
 from flagkit._synthesis._design import Protection, Rules, choose_objective, fewest_qubits, vet_effort
 
+_SEARCH_SHARE = 0.9  # of a timeout. The rest is for the proof
 _BARE_TRIES = 64
 _BARE_WORK = 40_000  # in encoders times the square of their qubits
 
 
-def bare_state(code: CodeLike, *, basis: str = "Z", seed: int = 0) -> stim.Circuit:
+def bare_state(code: CodeLike, *, basis: str = "Z", seed: int | None = 0) -> stim.Circuit:
     """A short encoder without flags, for logical zero (basis "Z") or plus ("X"), or for a state given as a code.
 
     Example:
@@ -35,9 +38,10 @@ def bare_state(code: CodeLike, *, basis: str = "Z", seed: int = 0) -> stim.Circu
         >>> flagkit.circuit_cost(flagkit.bare_state("steane")).gates
         8
     """
-    return to_circuit(_short_encoder(_state(load_code(code), basis), int(seed)).body)
+    return to_circuit(_short_encoder(_state(load_code(code), basis), choose_seed(seed)).body)
 
 
+@stoppable
 def build_state(
     code: CodeLike,
     *,
@@ -50,7 +54,7 @@ def build_state(
     max_qubits: int | None = None,
     thrift: float | None = None,
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
     progress: Say | None = None,
 ) -> Protection:
@@ -85,13 +89,17 @@ def build_state(
         goal["code"] = loaded
         if distance is None and not target % 2:
             target -= 1  # a code of even distance corrects no more than one of the odd distance below
-    request = Request(state, target, goal, noisy, max_qubits, amount, int(seed), clock)
-    if minimise == "errors":
+    request = Request(state, target, goal, noisy, max_qubits, amount, choose_seed(seed), clock.part(_SEARCH_SHARE))
+
+    def lowest_errors() -> Protection:
         bare = _short_encoder(state, request.seed)
         # Bad options are refused before any work is done.
         Rules.of(bare, minimise, max_qubits=max_qubits)
         named.apply(bare)
         return lowest(request, bare, thrift)
+
+    if minimise == "errors":
+        return built_in_time(clock, target, lowest_errors)
     if minimise == "qubits":
         return fewest_qubits(lambda: fewest(request, "gates"), lambda: fewest(request, "qubits"))
     return fewest(request, minimise)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from flagkit._analysis._proof import Problem, pose
+from flagkit._base._stopping import Clock
 from flagkit._circuit._timeline import Program, to_circuit
 from flagkit._device._noise import NoiseModel, Noisy
-from flagkit._faults._search import Clock
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._layers import Layers
 from flagkit._synthesis._design import Flag, Job, Machine, Protection, Rules, protect
@@ -45,13 +45,15 @@ class Request:
         return pose(bare, **self.goal).for_design(self.distance)
 
     def certify(self, layers: Layers, flags: Iterable[Flag]) -> Protection:
-        """Proves the very circuit that is returned. It has no deadline, since the search has had that."""
-        problem = self.problem(layers.bare())
-        job = Job(problem, Machine.of(problem.program, self.noisy), Rules(), self.distance)
-        proof = job.verdict(problem.with_program(layers.program), Clock(None, self.clock.say))
-        result = job.outcome("reached" if proof.holds else "not reached", layers.circuit, layers.program, proof)
-        in_order = tuple(sorted(flags, key=lambda flag: flag.lines))
-        return dataclasses.replace(result, flags=in_order, bare_distance=job.verdict(problem, Clock()).distance)
+        """Proves the very circuit that is returned."""
+        with self.clock.overtime() as late:
+            problem = self.problem(layers.bare())
+            job = Job(problem, Machine.of(problem.program, self.noisy), Rules(), self.distance)
+            proof = job.verdict(problem.with_program(layers.program), late)
+            status = {True: "reached", False: "not reached", None: "undecided"}[proof.holds]
+            result = job.outcome(status, layers.circuit, layers.program, proof)
+            in_order = tuple(sorted(flags, key=lambda flag: flag.lines))
+            return dataclasses.replace(result, flags=in_order, bare_distance=job.verdict(problem, late).distance)
 
     def by_designer(self, bare: Program, minimise: str, timeout: float | None) -> Protection:
         """The designer's flags for one encoder."""

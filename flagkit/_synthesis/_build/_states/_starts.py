@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from flagkit._base._gf2 import bits, dependencies, total, transpose
 from flagkit._base._jit import Ints
-from flagkit._synthesis._build._states._encoders import State, eliminate
-from flagkit._synthesis._build._states._network import OUTPUT, Network, Target
+from flagkit._device._noise import earliest
+from flagkit._synthesis._build._states._encoders import Bits, State, eliminate
+from flagkit._synthesis._build._states._network import OUTPUT, Target, Wiring
 
 _TRIES = 8  # encoders of a block, of which the one with the least exposure is kept
 _NOISES = (0.5, 1.0, 1.5)
@@ -29,7 +30,7 @@ Checks = tuple[list[int], list[int]]
 
 
 def checks_of(state: State) -> Checks:
-    def masks(rows: Ints) -> list[int]:
+    def masks(rows: Bits) -> list[int]:
         return [sum(1 << q for q in row.nonzero()[0].tolist()) for row in rows]
 
     return masks(state.zs), masks(state.xs)
@@ -82,13 +83,13 @@ class Starts:
         self.max_qubits = int(max_qubits or _MOST_BLOCKS * state.n)
         self.rng = rng
 
-    def draw(self, blocks: Sequence[Block], least_share: float) -> Network:
+    def draw(self, blocks: Sequence[Block], least_share: float) -> Wiring:
         """An encoder that these blocks verify, each on at least this share of the qubits, as far as there is room."""
         draft = _Draft()
         self._prepare(draft, self.checks, OUTPUT, blocks, least_share, self.max_qubits)
         spare = [0] * min(self.n + _SPARE, self.max_qubits - len(draft.bases))
         room = len(draft.gates) + _GATES_PER_QUBIT * self.n
-        return Network.of(draft.gates, draft.bases + spare, draft.readouts + spare, room)
+        return Wiring.of(draft.gates, draft.bases + spare, draft.readouts + spare, room)
 
     def _prepare(
         self, draft: _Draft, checks: Checks, readout: int, blocks: Sequence[Block], least_share: float, end: int
@@ -123,11 +124,11 @@ class Starts:
 
     def _encoder(self, checks: Checks, n: int) -> tuple[list[int], list[Pair]]:
         tries = (self._any_encoder(checks, n) for _ in range(_TRIES))
-        return min(tries, key=lambda encoder: _exposure(encoder[1], n))
+        return min(tries, key=lambda encoder: _exposure(encoder[1]))
 
     def _any_encoder(self, checks: Checks, n: int) -> tuple[list[int], list[Pair]]:
         side = self.rng.randrange(2)
-        rows = np.array([[row >> q & 1 for q in range(n)] for row in checks[side]], dtype=np.int64).reshape(-1, n)
+        rows = np.array([[row >> q & 1 for q in range(n)] for row in checks[side]], dtype=np.int8).reshape(-1, n)
         numbers = np.random.default_rng(self.rng.getrandbits(64))
         pivots, pairs = eliminate(rows, numbers, self.rng.choice(_NOISES), self.rng.choice(_HASTES))
         bases = [side if q in pivots else 1 - side for q in range(n)]
@@ -146,9 +147,7 @@ def _sums(rows: Sequence[int], subsets: Sequence[int]) -> list[int]:
     return [total(rows[k] for k in bits(subset)) for subset in subsets]
 
 
-def _exposure(gates: Sequence[Pair], n: int) -> int:
+def _exposure(gates: Sequence[Pair]) -> int:
     """The steps that the qubits live through in all, when each gate runs as late as it can."""
-    lives = [0] * n
-    for a, b in reversed(gates):
-        lives[a] = lives[b] = max(lives[a], lives[b]) + 1
-    return sum(lives)
+    firsts = {q: step for pair, step in zip(reversed(gates), earliest(reversed(gates)), strict=True) for q in pair}
+    return sum(firsts.values()) + len(firsts)

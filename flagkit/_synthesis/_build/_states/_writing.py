@@ -4,45 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import stim
-
 from flagkit._analysis._proof import pauli_string
 from flagkit._base._gf2 import bits
 from flagkit._circuit._timeline import FLAG_TAG, Op
-from flagkit._synthesis._build._states._encoders import Encoder, State
+from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._layers import Layers
-from flagkit._synthesis._build._states._network import MAX_CHECKS, Network, Scratch, Target, find_detectors
+from flagkit._synthesis._build._states._network import MAX_CHECKS, Scratch, Target, Wiring, find_detectors
 from flagkit._synthesis._design import Flag, Tap
+from flagkit._synthesis._network import Gate, Network
 
-_RESETS = ("R", "RX")
-_MEASUREMENTS = ("M", "MX")
 _LETTERS = "ZX"  # of the checks of each side
 _RAISING_AFTER_GATE = 8  # of the 15 Paulis on two qubits anticommute with a given one
 _RAISING_AFTER_RESET = 2
 
 
-def write(network: Network, state: State, target: Target, batches: bool) -> tuple[Layers, list[Flag]]:
+def write(network: Wiring, state: State, target: Target, batches: bool) -> tuple[Layers, list[Flag]]:
     """The ancillas that have gates follow the outputs. All start in +1 eigenstates, so each detector has parity 0."""
     n = state.n
     pairs = network.gates[: network.size[0]].tolist()
     ancillas = sorted({q for pair in pairs for q in pair if q >= n})
     names = {q: name for name, q in enumerate([*range(n), *ancillas])}
-    gates = [Op.of("CX", [names[q] for q in pair], tag=FLAG_TAG if max(pair) >= n else "") for pair in pairs]
-    own = tuple(("CX", control, sink) for control, sink in pairs if max(control, sink) < n)
-    encoder = state.signed(Encoder("".join(_LETTERS[basis] for basis in network.bases[:n]), own)).program().body
-    ops = [op for op in encoder[:n] if isinstance(op, Op)]
-    ops += [Op.of(_RESETS[network.bases[q]], [names[q]], tag=FLAG_TAG) for q in ancillas]
-    ops += gates
-    ops += [op for op in encoder[n + len(own) :] if isinstance(op, Op)]
-    ops += [Op.of(_MEASUREMENTS[network.readouts[q]], [names[q]], tag=FLAG_TAG) for q in ancillas]
+    own = tuple(Gate(*pair) for pair in pairs if max(pair) < n)
+    encoder = state.signed(Network(own, {q: _LETTERS[network.bases[q]] for q in range(n)}))
     detectors = [(side, [names[q] for q in read]) for side, read in _detectors(network, target)]
-    for _, read in detectors:
-        ops.append(Op.of("DETECTOR", [stim.target_rec(q - len(names)) for q in read], tag=FLAG_TAG))
+    ops = Network(
+        gates=tuple(Gate(names[control], names[sink]) for control, sink in pairs),
+        resets={**encoder.resets, **{names[q]: _LETTERS[network.bases[q]] for q in ancillas}},
+        readouts={names[q]: _LETTERS[network.readouts[q]] for q in ancillas},
+        paulis=encoder.paulis,
+        detectors=[read for _, read in detectors],
+        first_flag=n,
+    ).ops()
+    gates = [op for op in ops if len(op.qubits) == 2]
     layers = Layers(ops, batches=batches)
     return layers, [layers.placed(*_flag(gates, n, side, read)) for side, read in detectors]
 
 
-def _detectors(network: Network, target: Target) -> list[tuple[int, list[int]]]:
+def _detectors(network: Wiring, target: Target) -> list[tuple[int, list[int]]]:
     """The side of each detector, and the qubits whose results it reads, in order."""
     work = Scratch.of(network)
     find_detectors(network, target, work)

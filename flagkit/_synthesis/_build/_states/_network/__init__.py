@@ -17,21 +17,21 @@ from flagkit._synthesis._build._states._network._records import (
     MAX_CHECKS,
     MAX_TOLERATED,
     OUTPUT,
-    Network,
     Rates,
     Scratch,
     Target,
+    Wiring,
 )
 
 __all__ = [
     "MAX_CHECKS",
     "MAX_TOLERATED",
     "OUTPUT",
-    "Network",
     "NetworkChain",
     "Rates",
     "Scratch",
     "Target",
+    "Wiring",
     "find_detectors",
     "judge",
 ]

@@ -11,7 +11,7 @@ from flagkit._synthesis._build._states._network._edits import copy_network
 from flagkit._synthesis._build._states._network._flow import copy_rows
 from flagkit._synthesis._build._states._network._judge import judge
 from flagkit._synthesis._build._states._network._moves import move
-from flagkit._synthesis._build._states._network._records import Network, Networks, Rates, Scratch, Target
+from flagkit._synthesis._build._states._network._records import Rates, Scratch, Target, Wiring, Wirings
 
 _NO_ERRORS = 1e-300  # stands for the error rate of a state on which no error is heavy
 _PRICE = 3.0  # of the logarithm of the violations, at the end of an annealing
@@ -19,14 +19,14 @@ _FIRST_PRICE = 0.3  # the share of the price that violations have at first
 _GREAT_GAIN = 0.3  # a move seldom lowers the objective by more
 
 
-class NetworkChain(CompiledChain[Network]):
+class NetworkChain(CompiledChain[Wiring]):
     """The objective is the error rate, times the attempts that an accepted shot takes to the power `thrift`."""
 
     price = _PRICE
 
-    def __init__(self, start: Network, target: Target, rates: Rates, thrift: float, rng: random.Random) -> None:
+    def __init__(self, start: Wiring, target: Target, rates: Rates, thrift: float, rng: random.Random) -> None:
         super().__init__(rng)
-        self.networks = Networks(start.copy(), start.copy(), start.copy())
+        self.networks = Wirings(start.copy(), start.copy(), start.copy())
         self.scratch = Scratch.of(start, self.random)
         self._task = (target, rates, float(thrift))
         self._value = math.inf
@@ -49,7 +49,7 @@ def _objective(errors: float, discards: float, thrift: float) -> float:
 
 @lean_kernel
 def _anneal(
-    networks: Networks,
+    networks: Wirings,
     target: Target,
     rates: Rates,
     thrift: float,

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from flagkit._base._jit import inner, random_below
 from flagkit._synthesis._build._states._network._flow import pull, pull_to_start, push, start_values
-from flagkit._synthesis._build._states._network._records import Network, Scratch, Target
+from flagkit._synthesis._build._states._network._records import Scratch, Target, Wiring
 
 _MIXED = -1
 
 
 @inner
-def copy_network(source: Network, into: Network) -> None:
+def copy_network(source: Wiring, into: Wiring) -> None:
     into.size[0] = source.size[0]
     for g in range(source.size[0]):
         into.gates[g, 0] = source.gates[g, 0]
@@ -21,7 +21,7 @@ def copy_network(source: Network, into: Network) -> None:
 
 
 @inner
-def insert(network: Network, position: int, source: int, sink: int, side: int) -> bool:
+def insert(network: Wiring, position: int, source: int, sink: int, side: int) -> bool:
     gates = network.gates
     if network.size[0] == len(gates) or source == sink:
         return False
@@ -35,7 +35,7 @@ def insert(network: Network, position: int, source: int, sink: int, side: int) -
 
 
 @inner
-def delete(network: Network, position: int) -> None:
+def delete(network: Wiring, position: int) -> None:
     network.size[0] -= 1
     for g in range(position, network.size[0]):
         network.gates[g, 0] = network.gates[g + 1, 0]
@@ -43,12 +43,12 @@ def delete(network: Network, position: int) -> None:
 
 
 @inner
-def acts_on(network: Network, g: int, qubit: int) -> bool:
+def acts_on(network: Wiring, g: int, qubit: int) -> bool:
     return bool(qubit == network.gates[g, 0]) or bool(qubit == network.gates[g, 1])
 
 
 @inner
-def next_on(network: Network, position: int, qubit: int, step: int) -> int:
+def next_on(network: Wiring, position: int, qubit: int, step: int) -> int:
     """The first gate on a qubit from `position` on, in the direction `step`. Past either end if there is none."""
     while 0 <= position < network.size[0] and not acts_on(network, position, qubit):
         position += step
@@ -70,7 +70,7 @@ def _stray(work: Scratch, side: int) -> tuple[int, int]:
 
 
 @inner
-def repair(network: Network, target: Target, work: Scratch) -> bool:
+def repair(network: Wiring, target: Target, work: Scratch) -> bool:
     """Makes an edited network valid again, with the detectors in `work.ends`, by adding one gate at a random place.
 
     On each side, a gate adds the effect of its sink to the random bits in the value of its source.

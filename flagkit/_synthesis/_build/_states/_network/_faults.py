@@ -9,9 +9,9 @@ from flagkit._synthesis._build._states._network._records import (
     OUTPUT,
     SLOTS,
     Mechanisms,
-    Network,
     Rates,
     Scratch,
+    Wiring,
 )
 
 _SCRAMBLER = 0x2545F4914F6CDD1D
@@ -76,8 +76,11 @@ def _depolarize_two(work: Scratch, a: int, b: int, chance: float) -> float:
 
 
 @inner
-def _late_steps(network: Network, work: Scratch) -> int:
-    """Each gate as late as it can run, counted from the last step, which is 0. Returns the step of the first resets."""
+def _late_steps(network: Wiring, work: Scratch) -> int:
+    """Each gate as late as it can run, counted from the last step, which is 0. Returns the step of the first resets.
+
+    This is `latest`, compiled: that takes several times as long as a whole move does.
+    """
     free = work.free
     for q in range(len(free)):
         free[q] = 0 if network.readouts[q] == OUTPUT else 1
@@ -92,7 +95,7 @@ def _late_steps(network: Network, work: Scratch) -> int:
 
 
 @inner
-def list_faults(network: Network, rates: Rates, work: Scratch) -> float:
+def list_faults(network: Wiring, rates: Rates, work: Scratch) -> float:
     """Fills the table of mechanisms, and returns the summed chance of the faults that are detected."""
     table = work.mechanisms
     for side in range(2):

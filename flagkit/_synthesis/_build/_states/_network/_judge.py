@@ -16,10 +16,10 @@ from flagkit._synthesis._build._states._network._records import (
     PAIR_SLOTS,
     SLOTS,
     WORD,
-    Network,
     Rates,
     Scratch,
     Target,
+    Wiring,
 )
 
 _TYPICAL_MASS = 0.5  # of a mechanism, as a share of a gate's noise
@@ -143,7 +143,7 @@ def _count(target: Target, work: Scratch, side: int, size: int) -> None:
 
 @lean_kernel
 def judge(
-    network: Network, target: Target, rates: Rates, work: Scratch, most_violations: float
+    network: Wiring, target: Target, rates: Rates, work: Scratch, most_violations: float
 ) -> tuple[float, float, float]:
     """The error rate to leading order, the rate of discards, and about how many sets break fault tolerance.
 

@@ -22,8 +22,11 @@ def _ints(*shape: int) -> Ints:
     return np.zeros(shape, dtype=np.int64)
 
 
-class Network(NamedTuple):
-    """`gates[: size[0]]` run in order. Qubit q starts in Z if `bases[q]` is 0, else in X, and `readouts` are alike."""
+class Wiring(NamedTuple):
+    """A network of CX gates as arrays, which kernels edit in place.
+
+    `gates[: size[0]]` run in order. Qubit q starts in Z if `bases[q]` is 0, else in X, and `readouts` are alike.
+    """
 
     gates: Ints
     size: Ints
@@ -31,18 +34,18 @@ class Network(NamedTuple):
     readouts: Ints
 
     @staticmethod
-    def of(gates: Sequence[tuple[int, int]], bases: Sequence[int], readouts: Sequence[int], room: int) -> Network:
+    def of(gates: Sequence[tuple[int, int]], bases: Sequence[int], readouts: Sequence[int], room: int) -> Wiring:
         """A network that can grow to `room` gates."""
         table = _ints(room, 2)
         table[: len(gates)] = np.reshape(gates, (-1, 2))
-        return Network(table, *(np.array(values, dtype=np.int64) for values in ([len(gates)], bases, readouts)))
+        return Wiring(table, *(np.array(values, dtype=np.int64) for values in ([len(gates)], bases, readouts)))
 
     def most_mechanisms(self) -> int:
         """On one side. Going back in time, a gate adds one effect: the sum of those of its qubits."""
         return len(self.gates) + len(self.bases)
 
-    def copy(self) -> Network:
-        return Network(*(array.copy() for array in self))
+    def copy(self) -> Wiring:
+        return Wiring(*(array.copy() for array in self))
 
 
 class Target(NamedTuple):
@@ -72,12 +75,12 @@ class Rates(NamedTuple):
     batches: bool
 
 
-class Networks(NamedTuple):
+class Wirings(NamedTuple):
     """Those of one annealing. `best` is the best fault-tolerant one that it met."""
 
-    current: Network
-    trial: Network
-    best: Network
+    current: Wiring
+    trial: Wiring
+    best: Wiring
 
 
 class Mechanisms(NamedTuple):
@@ -134,11 +137,11 @@ class Scratch(NamedTuple):
     lookup: Lookup
 
     @staticmethod
-    def can_hold(network: Network) -> bool:
+    def can_hold(network: Wiring) -> bool:
         return 2 * network.most_mechanisms() <= SLOTS
 
     @staticmethod
-    def of(network: Network, random: Ints | None = None) -> Scratch:
+    def of(network: Wiring, random: Ints | None = None) -> Scratch:
         """For networks with as many qubits, and as much room for gates, as this one."""
         qubits = len(network.bases)
         most = network.most_mechanisms()
