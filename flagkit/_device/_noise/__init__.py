@@ -1,6 +1,7 @@
 """Time and noise: the one schedule that gives each operation a step, and the one model that turns steps into faults."""
 
 from flagkit._device._noise._adding import add_noise, with_idling, with_noise
+from flagkit._device._noise._calibrated import DIAGONAL_GATES, TimedLayer, figures_of, timed_layers, with_calibration
 from flagkit._device._noise._channels import Idling, Noise
 from flagkit._device._noise._choice import Noisy, choose_noise, vet_mixing
 from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model, vet_decimal_comma
@@ -18,6 +19,7 @@ from flagkit._device._noise._schedule import (
 )
 
 __all__ = [
+    "DIAGONAL_GATES",
     "MODELS",
     "Idling",
     "Layer",
@@ -25,11 +27,13 @@ __all__ = [
     "NoiseLike",
     "NoiseModel",
     "Noisy",
+    "TimedLayer",
     "Timing",
     "add_noise",
     "choose_noise",
     "count_steps",
     "earliest",
+    "figures_of",
     "gate_steps",
     "in_layers",
     "is_slow",
@@ -39,8 +43,10 @@ __all__ = [
     "read_noise",
     "schedule",
     "takes_time",
+    "timed_layers",
     "vet_decimal_comma",
     "vet_mixing",
+    "with_calibration",
     "with_idling",
     "with_noise",
     "without_idling",

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from flagkit._base._errors import InputError
 from flagkit._circuit._timeline import Op, Program
+from flagkit._device._hardware import Device
 from flagkit._device._noise._adding import with_noise
+from flagkit._device._noise._calibrated import with_calibration
 from flagkit._device._noise._channels import Noise
 from flagkit._device._noise._models import MODELS, NoiseLike, NoiseModel, parse_model
 
@@ -17,14 +19,17 @@ _PAULIS = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15}  # among which a channel's proba
 
 @dataclass(frozen=True)
 class Noisy:
-    """A model at a strength. Without a model, circuits keep their own noise."""
+    """A model at a strength, or a calibrated device. Without either, circuits keep their own noise."""
 
     model: NoiseModel | None = None
     p: float | None = None
     replace: bool = False
+    device: Device | None = None
 
     @property
     def name(self) -> str:
+        if self.device and self.device.calibration:
+            return f"the calibration of {self.device.name}"
         return self.model.name if self.model else OWN
 
     @property
@@ -33,13 +38,15 @@ class Noisy:
         return Noise.of(self.model.at(self.p))
 
     def __str__(self) -> str:
-        if self.model is None:
+        if self.name == OWN:
             return "the circuit's own noise"
         return self.name if self.p is None else f"{self.name} at p = {self.p:g}"
 
     def apply(self, program: Program, *, first_clock: bool = False, classes: dict[Op, str] | None = None) -> Program:
         """The program with its noise. Refuses one in which nothing can fail."""
         name = program.name or "the circuit"
+        if self.device and self.device.calibration:
+            return with_calibration(program, self.device, replace=self.replace, classes=classes)
         if self.model is None:
             if not program.has_noise:
                 raise InputError(

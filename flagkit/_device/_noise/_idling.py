@@ -15,12 +15,14 @@ class Gap(NamedTuple):
 
     Attributes:
         position: The item of the layer before which its noise belongs.
+        start: Its first step.
     """
 
     qubit: int
     steps: int
     waits: int
     position: int
+    start: int
 
 
 def find_gaps(layers: Sequence[Layer], *, first_clock: bool = False) -> Iterator[list[Gap]]:
@@ -48,7 +50,8 @@ def _layer_gaps(layer: Layer, live: Collection[int], at_rest: Collection[int]) -
     def idle(qubit: int, until: int, position: int) -> None:
         start = free_from.get(qubit, until)
         if start < until:
-            gaps.append(Gap(qubit, until - start, layer.slow_before[until] - layer.slow_before[start], position))
+            waits = layer.slow_before[until] - layer.slow_before[start]
+            gaps.append(Gap(qubit, until - start, waits, position, start))
 
     last_gate: dict[int, Op] = {}
     for slot in layer.slots:

@@ -26,12 +26,14 @@ class Timing:
         couples: Whether two qubits may interact.
         most_parallel: The most gates on several qubits in one layer.
         slow_apart: Whether measurements and resets have layers of their own, even where they take no longer.
+        keeps_results: Whether results must keep their order, as those of a loop's body must.
     """
 
     duration: Callable[[Op], float] = lambda gate: 1.0
     couples: Callable[[int, int], bool] = lambda one, other: True
     most_parallel: int | None = None
     slow_apart: bool = False
+    keeps_results: bool = False
 
 
 def pack(
@@ -58,7 +60,8 @@ def pack(
         if (batches and is_first_reset) or (gate.kind is Kind.MEASURE and not is_batched):
             packing.hasten(gate)
     numbers = {layer: number for number, layer in enumerate(sorted(set(packing.layers.values())))}
-    in_order = sorted(packing.gates, key=lambda gate: (packing.layers[gate], gate.tag, gate.name))
+    groups = {gate: ("", "M") if gate in packing.earlier_result else (gate.tag, gate.name) for gate in packing.gates}
+    in_order = sorted(packing.gates, key=lambda gate: (packing.layers[gate], groups[gate]))
     return {gate: numbers[packing.layers[gate]] for gate in in_order}
 
 
@@ -73,6 +76,9 @@ class _Packing:
         self.layers: dict[Op, int] = {}
         self._samples: list[Op] = []  # the slowest gate of each layer
         self._joint: Counter[int] = Counter()  # the gates on several qubits in each
+        results = [gate for gate in self.gates if gate.records and timing.keeps_results]
+        self.earlier_result = dict(zip(results, [None, *results], strict=False))
+        self._later_result = dict(itertools.pairwise(results))
         last: dict[int, Op] = {}
         for gate, reads in with_reads(self.gates):
             if len(gate.qubits) == 2 and not timing.couples(*gate.qubits):
@@ -90,9 +96,11 @@ class _Packing:
         ready = [gate for gate in self.gates if not waits[gate]]
         while ready:
             layer = len(self._samples)
-            quickest = min(ready, key=lambda gate: (timing.slow_apart and is_slow(gate), timing.duration(gate)))
+            due = self._in_turn(ready)
+            quickest = min(due, key=lambda gate: (timing.slow_apart and is_slow(gate), timing.duration(gate)))
             longest = _ALIKE * timing.duration(quickest)
-            alike = [gate for gate in ready if timing.duration(gate) <= longest and self._mixes(gate, quickest)]
+            alike = self._in_turn([g for g in due if timing.duration(g) <= longest and self._mixes(g, quickest)])
+            alike = alike or [next(gate for gate in due if self.earlier_result.get(gate, gate) not in due)]
             self._samples.append(max(alike, key=timing.duration))
             for gate in sorted(alike, key=urgency.__getitem__):
                 if self._fits(gate, layer):
@@ -102,12 +110,25 @@ class _Packing:
                         ready += [] if waits[later] else [later]
             ready = [gate for gate in ready if gate not in self.layers]
 
+    def _in_turn(self, gates: list[Op]) -> list[Op]:
+        """Without the measurements that would overtake an earlier one, where results keep their order."""
+        waiting = {gate for gate in gates if gate in self.earlier_result}
+        turn = next((g for g in waiting if (before := self.earlier_result[g]) is None or before in self.layers), None)
+        while turn in waiting:
+            waiting.remove(turn)
+            turn = self._later_result.get(turn)
+        return [gate for gate in gates if gate not in waiting]
+
     def delay(self, gate: Op) -> None:
         end = min((self.layers[later] for later in self.after[gate]), default=len(self._samples))
+        if later := self._later_result.get(gate):
+            end = min(end, self.layers[later] + 1)
         self._move(gate, range(end - 1, self.layers[gate], -1))
 
     def hasten(self, gate: Op) -> None:
         start = max((self.layers[earlier] + 1 for earlier in self.before[gate]), default=0)
+        if earlier := self.earlier_result.get(gate):
+            start = max(start, self.layers[earlier])
         self._move(gate, range(start, self.layers[gate]))
 
     def _move(self, gate: Op, layers: range) -> None:
