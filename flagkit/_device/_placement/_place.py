@@ -42,7 +42,7 @@ def _cheapest_embeddings(demand: Demand, region: Region) -> list[dict[int, int]]
         return []
     graph: rustworkx.PyGraph[int, float] = rustworkx.PyGraph(multigraph=False)
     position = dict(zip(demand.vertices, graph.add_nodes_from(demand.vertices), strict=True))
-    graph.add_edges_from_no_data([(position[one], position[other]) for one, other in demand.gates])
+    graph.add_edges_from([(position[one], position[other], gates) for (one, other), gates in demand.gates.items()])
     mappings = rustworkx.vf2_mapping(
         region.graph, graph, subgraph=True, induced=False, id_order=False, call_limit=_MAX_VF2_STEPS
     )
