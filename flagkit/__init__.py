@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from flagkit._circuit._files import InputWarning, from_qiskit, read_circuit, to_qiskit, write_circuit
     from flagkit._circuit._segments import Commutation, commuting_paulis, commuting_windows
     from flagkit._device._graphs import read_coupling
+    from flagkit._device._hardware import Device
     from flagkit._device._noise import add_noise
+    from flagkit._device._readers import read_device
     from flagkit._front._check import check
     from flagkit._front._report import report
     from flagkit._front._sample import sample
@@ -56,6 +58,7 @@ __all__ = [
     "Count",
     "Curve",
     "DecoderWarning",
+    "Device",
     "Estimate",
     "Exponent",
     "FailingSet",
@@ -100,6 +103,7 @@ __all__ = [
     "protocol_svg",
     "read_circuit",
     "read_coupling",
+    "read_device",
     "read_protocol",
     "report",
     "sample",
@@ -117,6 +121,8 @@ _STAGES = {
     "_analysis._estimate": "Blame Estimate estimate",
     "_circuit._files": "InputWarning from_qiskit read_circuit to_qiskit write_circuit",
     "_device._graphs": "read_coupling",
+    "_device._hardware": "Device",
+    "_device._readers": "read_device",
     "_front._check": "check",
     "_front._report": "report",
     "_front._sample": "sample",

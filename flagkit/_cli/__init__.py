@@ -25,6 +25,7 @@ COMMANDS = {
     "protect": "add flags to a circuit, and prove the result",
     "build": "make a proved memory experiment, state preparation or measurement",
     "codes": "list the named codes, or describe one code",
+    "device": "describe a machine: what was read, what is dead, and what was assumed",
     "sample": "measure error rates by Stim sampling",
     "report": "write a self-contained HTML page about circuits",
 }

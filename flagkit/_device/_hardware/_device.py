@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import functools
+import hashlib
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from flagkit._base._display import report_html
+from flagkit._device._hardware._wording import counted, figure_table, listed, written
 
 NATIVE_GATES = ("CZ", "CX", "ECR", "ZZ", "ISWAP")
+FORMAT_KEY = "flagkit_device"
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,10 @@ class GateFigures:
 
     error: float
     seconds: float
+
+    def named(self, operation: str) -> dict[str, float]:
+        """The figures under their keys in a device's file."""
+        return {f"{operation}_error": self.error, f"{operation}_time": self.seconds}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +54,11 @@ class QubitFigures:
         flip = -math.expm1(-seconds / self.t1) / 4
         phase = -math.expm1(-seconds / self.t2) / 2 - flip
         return flip, flip, max(phase, 0.0)
+
+    def named(self) -> dict[str, float]:
+        """The figures under their keys in a device's file."""
+        reset = self.reset.named("reset") if self.reset else {}
+        return {**self.pulse.named("pulse"), **self.measure.named("measure"), **reset, "t1": self.t1, "t2": self.t2}
 
 
 @dataclass(frozen=True)
@@ -70,6 +87,19 @@ class Device:
         coords: The position of each qubit, where the device gives one.
         labels: The device's own name for each qubit, where that is not its number.
         assumptions: What its source lacks, and what stands in for that. Every report states them.
+        basis: qiskit's names for its one-qubit gates, where the source gives them.
+        dt: The period of its clock in seconds, where the source gives it.
+        alignment: The number of those periods of which each delay must be a multiple.
+
+    Example:
+        >>> import flagkit
+        >>> print(flagkit.read_device([(0, 1), (1, 2), (2, 3)], settings={"gate": "CZ", "dead_qubits": [3]}))
+        the device: 3 qubits and 2 couplers work
+        two-qubit gate: CZ
+        in mid-circuit: measurements and resets
+        dead qubits: 3
+        dead couplers: 2-3
+        It has no calibration, so it takes its rates from --noise and --p.
     """
 
     name: str = field(default="the device", compare=False)
@@ -86,6 +116,9 @@ class Device:
     coords: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
     labels: Mapping[int, str] = field(default_factory=dict, hash=False)
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    basis: tuple[str, ...] = field(default=(), compare=False)
+    dt: float | None = field(default=None, compare=False)
+    alignment: int = field(default=1, compare=False)
 
     @functools.cached_property
     def neighbours(self) -> Mapping[int, tuple[int, ...]]:
@@ -107,6 +140,62 @@ class Device:
     def can_reset(self, qubit: int) -> bool:
         """Whether this qubit can be reset once it is in use."""
         return self.resets and (self.calibration is None or self.calibration.qubits[qubit].reset is not None)
+
+    def label(self, *qubits: int) -> str:
+        """A qubit or a coupler by the device's own names, such as `4_5` or `4_5-4_6`."""
+        return "-".join(self.labels.get(q, str(q)) for q in qubits)
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of what runs on it and how that fails. It is the same in every release, whatever the source."""
+        rules = [self.gate, self.directed, self.resets, self.measures_midway, self.most_parallel]
+        # Twelve digits hide the rounding by which two readers of one calibration differ.
+        figures = [[f"{key} {value:.12g}" for key, value in row.items()] for row in self._figures().values()]
+        return hashlib.sha256(json.dumps([self.qubits, self.couplers, rules, figures]).encode()).hexdigest()[:16]
+
+    def _figures(self) -> dict[tuple[int, ...], dict[str, float]]:
+        if self.calibration is None:
+            return {}
+        rows: dict[tuple[int, ...], dict[str, float]] = {(q,): self.calibration.qubits[q].named() for q in self.qubits}
+        return rows | {pair: self.calibration.couplers[pair].named("gate") for pair in self.couplers}
+
+    def to_json(self) -> dict[str, Any]:
+        """The device in flagkit's own format, which `read_device` reads back."""
+        plain = ("name", "digest", "gate", "directed", "resets", "measures_midway", "most_parallel", "dt", "alignment")
+        rows = {on: {key: written(value) for key, value in row.items()} for on, row in self._figures().items()}
+        return {
+            FORMAT_KEY: FORMAT_VERSION,
+            **{key: getattr(self, key) for key in plain},
+            **{key: list(getattr(self, key)) for key in ("assumptions", "basis", "qubits", "dead_qubits")},
+            **{key: [list(pair) for pair in getattr(self, key)] for key in ("couplers", "dead_couplers")},
+            "coords": {str(q): list(point) for q, point in self.coords.items()},
+            "labels": {str(q): label for q, label in self.labels.items()},
+            "per_qubit": {str(on[0]): row for on, row in rows.items() if len(on) == 1},
+            "per_coupler": {f"{on[0]} {on[1]}": row for on, row in rows.items() if len(on) == 2},
+        }
+
+    def __str__(self) -> str:
+        gate = self.gate or "any (circuits that are made for it use CZ)"
+        gate += ", one way only" if self.directed else ""
+        gate += f", at most {self.most_parallel} at once" if self.most_parallel else ""
+        midway = [name for name, can in (("measurements", self.measures_midway), ("resets", self.resets)) if can]
+        lines = [
+            f"{self.name}: {counted(len(self.qubits), 'qubit')} and {counted(len(self.couplers), 'coupler')} work",
+            f"two-qubit gate: {gate}",
+            f"in mid-circuit: {' and '.join(midway) or 'nothing'}{'' if self.resets else ', but no resets'}",
+            f"dead qubits: {listed([self.label(q) for q in self.dead_qubits])}",
+            f"dead couplers: {listed([self.label(*pair) for pair in self.dead_couplers])}",
+        ]
+        if self.labels:
+            lines.append(f"numbering: {listed([f'{q} is {name}' for q, name in self.labels.items()], 3)}")
+        if self.calibration:
+            lines += figure_table({self.label(*on): row for on, row in self._figures().items()})
+        else:
+            lines.append("It has no calibration, so it takes its rates from --noise and --p.")
+        return "\n".join([*lines, *(f"assumed: {assumption}" for assumption in self.assumptions)])
+
+    def _repr_html_(self) -> str:
+        return report_html(str(self))
 
     def __repr__(self) -> str:
         rates = "calibrated" if self.calibration else "without rates"
