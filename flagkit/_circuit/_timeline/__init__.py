@@ -12,7 +12,7 @@ from flagkit._circuit._timeline._ops import (
     relabel,
     without_noise,
 )
-from flagkit._circuit._timeline._parse import NON_CLIFFORD, as_program, parse_line, parse_program
+from flagkit._circuit._timeline._parse import NON_CLIFFORD, as_program, is_disguised, parse_line, parse_program
 from flagkit._circuit._timeline._text import circuit_text, op_text, to_circuit, whole_circuit
 from flagkit._circuit._timeline._unroll import Step, Timeline, unroll, vet_size
 
@@ -30,6 +30,7 @@ __all__ = [
     "as_program",
     "circuit_text",
     "exempts",
+    "is_disguised",
     "looks_like_model",
     "op_text",
     "parse_line",

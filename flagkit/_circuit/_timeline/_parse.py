@@ -197,8 +197,13 @@ def _split(instruction: stim.CircuitInstruction, line: int) -> Iterator[Op]:
     return (Op.of(name, group, args, tag, line) for group in in_time(groups))
 
 
+def is_disguised(op: Op) -> bool:
+    """Whether its tag says that it stands for a gate that is not Clifford."""
+    return bool(op.tag and op.kind is Kind.UNITARY and _DISGUISE.match(op.tag))
+
+
 def _vet(op: Op, place: str) -> None:
-    if op.tag and op.kind is Kind.UNITARY and _DISGUISE.match(op.tag):
+    if op.tag and is_disguised(op):
         raise InputError(
             f"{place}: {op_text(op)} stands for a gate that is not Clifford, though Stim would run it as {op.name}. "
             f"Remove the gate, or its tag if {op.name} is what you mean."
