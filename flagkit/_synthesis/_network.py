@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -35,6 +36,18 @@ class Gate(NamedTuple):
         if self.pauli == "Z" != self.basis:
             return Op.of(f"C{self.basis}", (self.target, self.control), tag=tag)
         return Op.of(f"{self.basis}C{self.pauli}".removeprefix("Z"), (self.control, self.target), tag=tag)
+
+    def along(self, path: Sequence[int]) -> list[Gate]:
+        """The gate bridged by a path from its control to its target. The qubits between keep any state they have.
+
+        A ladder of CX gates adds the whole path to its last qubit, and a second one takes away all but the first.
+        """
+        if len(path) == 2:
+            return [self]
+        rungs = [Gate(one, other) for one, other in itertools.pairwise(path)]
+        rungs[0] = rungs[0]._replace(basis=self.basis)
+        rungs[-1] = rungs[-1]._replace(pauli=self.pauli)
+        return [*rungs, *rungs[-2::-1], *rungs[1:], *rungs[-2:0:-1]]
 
     def pull(self, control: Effects, target: Effects) -> None:
         """Takes the effects of errors on its qubits from after the gate to before it."""

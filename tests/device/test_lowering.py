@@ -8,7 +8,8 @@ import stim
 from flagkit import InputError
 from flagkit._circuit._timeline import as_program, to_circuit
 from flagkit._device._hardware import NATIVE_GATES
-from flagkit._device._native import ControlledPauli, bridged, first_illegal, lower
+from flagkit._device._native import first_illegal, lower
+from flagkit._synthesis._network import Gate
 from tests.device.small_devices import calibrated, graph, grid_edges
 
 UNITARY = [data for data in stim.gate_data().values() if data.is_unitary]
@@ -70,10 +71,10 @@ def test_measurements_gather_into_one_layer_and_keep_their_order():
 @pytest.mark.parametrize("length", [2, 3, 4, 6])
 def test_a_bridged_gate_is_the_gate_and_leaves_the_path_as_it_was(length):
     for first, last in itertools.product("XYZ", repeat=2):
-        gate = ControlledPauli(0, first, length - 1, last)
-        steps = bridged(gate, range(length))
-        assert all(abs(step.qubit - step.other) == 1 for step in steps)
-        assert to_circuit(step.as_op() for step in steps).to_tableau() == to_circuit([gate.as_op()]).to_tableau()
+        gate = Gate(0, length - 1, last, first)
+        steps = gate.along(range(length))
+        assert all(abs(step.control - step.target) == 1 for step in steps)
+        assert to_circuit(step.op() for step in steps).to_tableau() == to_circuit([gate.op()]).to_tableau()
 
 
 @pytest.mark.parametrize(

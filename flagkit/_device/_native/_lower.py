@@ -19,14 +19,14 @@ _TICK = Op.of("TICK")
 _QUICK = 0.1  # a duration that keeps a gate out of the layers of those that last 1
 
 
-def lower(program: Program, device: Device, *, batches: bool = False) -> Program:
+def lower(program: Program, device: Device, *, late: bool = False) -> Program:
     """The same circuit, signs included, in native gates and few layers. Each gate must have its coupler.
 
     Its noise and its own layers go. No gate passes an exempt operation, a tagged TICK, a step of waiting or the edge
     of a loop. Results keep their order.
 
     Args:
-        batches: As for `pack`.
+        late: Whether gates run as late as they can, which suits a state: a qubit in |0> does not decay.
     """
     plain = elementary(program)
     for op in plain.ops():
@@ -34,7 +34,7 @@ def lower(program: Program, device: Device, *, batches: bool = False) -> Program
             raise InputError(f"{program.place(op.line)}: {op_text(op)} has no coupler on {device.name}. Bridge it.")
     frames = Frames(device)
     body = [*frames.translate(tuple(_without_layers(plain.body))), *frames.finish()]
-    layered = _layered(body, device, batches)
+    layered = _layered(body, device, late)
     while layered and layered[-1] is _TICK:
         layered.pop()
     return Program(tuple(layered), program.name)
@@ -57,16 +57,16 @@ def _is_fence(item: Op | Loop) -> bool:
     return item.exempt if item.is_gate else item.name == "OBSERVABLE_INCLUDE" and bool(item.qubits)
 
 
-def _layered(body: Sequence[Op | Loop], device: Device, batches: bool) -> list[Op | Loop]:
+def _layered(body: Sequence[Op | Loop], device: Device, late: bool) -> list[Op | Loop]:
     """Each layer ends in a TICK."""
     written: list[Op | Loop] = []
     for is_fence, group in itertools.groupby(body, _is_fence):
         if not is_fence:
-            written += _section([op for op in group if isinstance(op, Op)], device, batches)
+            written += _section([op for op in group if isinstance(op, Op)], device, late)
             continue
         for item in group:
             if isinstance(item, Loop):
-                written.append(dataclasses.replace(item, body=tuple(_layered(item.body, device, batches))))
+                written.append(dataclasses.replace(item, body=tuple(_layered(item.body, device, late))))
             elif item.name == "TICK" and item.tag and written and written[-1] is _TICK:
                 written[-1] = item
             else:
@@ -74,10 +74,10 @@ def _layered(body: Sequence[Op | Loop], device: Device, batches: bool) -> list[O
     return written
 
 
-def _section(ops: list[Op], device: Device, batches: bool) -> list[Op]:
+def _section(ops: list[Op], device: Device, late: bool) -> list[Op]:
     if not any(op.is_gate for op in ops):
         return ops
-    packings = (pack(ops, timing, batches=batches) for timing in _timings(device))
+    packings = (pack(ops, timing, late=late) for timing in _timings(device))
     layers = min(packings, key=lambda packing: _length(packing, device))
     native, *echo = native_ops(native_gate(device))
     written = []

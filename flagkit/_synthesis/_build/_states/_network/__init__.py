@@ -11,12 +11,14 @@ random bits have no effect.
 """
 
 from flagkit._synthesis._build._states._network._anneal import NetworkChain
+from flagkit._synthesis._build._states._network._faults import add_mechanism, clear_mechanisms
 from flagkit._synthesis._build._states._network._flow import find_detectors
-from flagkit._synthesis._build._states._network._judge import judge
+from flagkit._synthesis._build._states._network._judge import count_errors, judge
 from flagkit._synthesis._build._states._network._records import (
     MAX_CHECKS,
     MAX_TOLERATED,
     OUTPUT,
+    WORD,
     Rates,
     Scratch,
     Target,
@@ -27,11 +29,15 @@ __all__ = [
     "MAX_CHECKS",
     "MAX_TOLERATED",
     "OUTPUT",
+    "WORD",
     "NetworkChain",
     "Rates",
     "Scratch",
     "Target",
     "Wiring",
+    "add_mechanism",
+    "clear_mechanisms",
+    "count_errors",
     "find_detectors",
     "judge",
 ]

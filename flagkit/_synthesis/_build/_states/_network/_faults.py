@@ -23,7 +23,15 @@ def slot_of(key: int, slots: int) -> int:
 
 
 @inner
-def _add(table: Mechanisms, side: int, effect: int, mass: float) -> None:
+def clear_mechanisms(table: Mechanisms) -> None:
+    for side in range(2):
+        table.counts[side] = 0
+        for at in range(SLOTS):
+            table.slots[side, at] = 0
+
+
+@inner
+def add_mechanism(table: Mechanisms, side: int, effect: int, mass: float) -> None:
     if not effect:
         return
     at = slot_of(effect, SLOTS)
@@ -61,7 +69,7 @@ def _depolarize_one(work: Scratch, q: int, chance: float) -> float:
     """
     unseen = _unseen_of_one(work.effects[0, q]), _unseen_of_one(work.effects[1, q])
     for side in range(2):
-        _add(work.mechanisms, side, work.effects[side, q], chance / 3 * unseen[1 - side])
+        add_mechanism(work.mechanisms, side, work.effects[side, q], chance / 3 * unseen[1 - side])
     return chance / 3 * (4 - unseen[0] * unseen[1])
 
 
@@ -71,7 +79,7 @@ def _depolarize_two(work: Scratch, a: int, b: int, chance: float) -> float:
     unseen = _unseen_of_two(effects[0, a], effects[0, b]), _unseen_of_two(effects[1, a], effects[1, b])
     for side in range(2):
         for effect in (effects[side, a], effects[side, b], effects[side, a] ^ effects[side, b]):
-            _add(work.mechanisms, side, effect, chance / 15 * unseen[1 - side])
+            add_mechanism(work.mechanisms, side, effect, chance / 15 * unseen[1 - side])
     return chance / 15 * (16 - unseen[0] * unseen[1])
 
 
@@ -98,10 +106,7 @@ def _late_steps(network: Wiring, work: Scratch) -> int:
 def list_faults(network: Wiring, rates: Rates, work: Scratch) -> float:
     """Fills the table of mechanisms, and returns the summed chance of the faults that are detected."""
     table = work.mechanisms
-    for side in range(2):
-        table.counts[side] = 0
-        for at in range(SLOTS):
-            table.slots[side, at] = 0
+    clear_mechanisms(table)
     first_step = _late_steps(network, work)
     idle = rates.idle if rates.batches else rates.idle + rates.wait
     copy_rows(work.ends, work.effects)
@@ -115,7 +120,7 @@ def list_faults(network: Wiring, rates: Rates, work: Scratch) -> float:
         # Without batches, an ancilla is measured straight after its last gate, and so does not idle there.
         free[q] = 1 if rates.batches else first_step
         if work.ends[side, q]:
-            _add(table, side, work.ends[side, q], rates.measure)
+            add_mechanism(table, side, work.ends[side, q], rates.measure)
             discards += rates.measure
     for g in range(network.size[0] - 1, -1, -1):
         for q in (network.gates[g, 0], network.gates[g, 1]):
@@ -131,7 +136,7 @@ def list_faults(network: Wiring, rates: Rates, work: Scratch) -> float:
         if rates.batches and free[q] < first_step:
             discards += _depolarize_one(work, q, idle * (first_step - free[q]))
         flipped = work.effects[network.bases[q], q]
-        _add(table, network.bases[q], flipped, rates.reset)
+        add_mechanism(table, network.bases[q], flipped, rates.reset)
         if flipped >> MAX_CHECKS:
             discards += rates.reset
     return discards

@@ -141,6 +141,26 @@ def _count(target: Target, work: Scratch, side: int, size: int) -> None:
         _count_fours(target, work, side)
 
 
+@inner
+def count_errors(target: Target, work: Scratch, gate_noise: float, most_violations: float) -> tuple[float, float]:
+    """From the table of mechanisms: the error rate, or infinity past the most violations, and the violations."""
+    heavy = target.tolerated + 1
+    errors = 0.0
+    violations = 0.0
+    typical = 1.0
+    for size in range(1, heavy + 1):
+        typical *= _TYPICAL_MASS * gate_noise
+        for side in range(2):
+            if size <= target.orders[side]:
+                _count(target, work, side, size)
+                errors += work.totals[heavy]
+                for weight in range(size + 1, heavy + 1):
+                    violations += work.totals[weight] / typical
+        if violations > most_violations:
+            return math.inf, violations
+    return errors, violations
+
+
 @lean_kernel
 def judge(
     network: Wiring, target: Target, rates: Rates, work: Scratch, most_violations: float
@@ -155,18 +175,5 @@ def judge(
     if not is_valid(network, work, target.outputs) or not is_valid(network, work, len(work.uses)):
         return math.inf, 0.0, 0.0
     discards = list_faults(network, rates, work)
-    heavy = target.tolerated + 1
-    errors = 0.0
-    violations = 0.0
-    typical = 1.0
-    for size in range(1, heavy + 1):
-        typical *= _TYPICAL_MASS * rates.gate
-        for side in range(2):
-            if size <= target.orders[side]:
-                _count(target, work, side, size)
-                errors += work.totals[heavy]
-                for weight in range(size + 1, heavy + 1):
-                    violations += work.totals[weight] / typical
-        if violations > most_violations:
-            return math.inf, discards, violations
+    errors, violations = count_errors(target, work, rates.gate, most_violations)
     return errors, discards, violations
