@@ -27,9 +27,10 @@ if TYPE_CHECKING:
     )
     from flagkit._base._errors import InputError
     from flagkit._circuit._codes import Code, load_code
-    from flagkit._circuit._files import InputWarning, from_qiskit, read_circuit, to_qiskit, write_circuit
+    from flagkit._circuit._files import InputWarning, from_qiskit, read_circuit, write_circuit
     from flagkit._circuit._segments import Commutation, commuting_paulis, commuting_windows
     from flagkit._device._graphs import read_coupling
+    from flagkit._device._handover import detection_events, to_cirq, to_qasm3, to_qiskit
     from flagkit._device._hardware import Device
     from flagkit._device._noise import add_noise
     from flagkit._device._readers import read_device
@@ -94,6 +95,7 @@ __all__ = [
     "circuit_svg",
     "commuting_paulis",
     "commuting_windows",
+    "detection_events",
     "estimate",
     "failing_sets",
     "from_qiskit",
@@ -109,6 +111,8 @@ __all__ = [
     "sample",
     "sinter_decoders",
     "sinter_tasks",
+    "to_cirq",
+    "to_qasm3",
     "to_qiskit",
     "write_circuit",
 ]
@@ -119,8 +123,9 @@ _STAGES = {
     "_synthesis._design": "Cost Flag Prediction Protection Tap circuit_cost insert_flag protect",
     "_base._errors": "InputError",
     "_analysis._estimate": "Blame Estimate estimate",
-    "_circuit._files": "InputWarning from_qiskit read_circuit to_qiskit write_circuit",
+    "_circuit._files": "InputWarning from_qiskit read_circuit write_circuit",
     "_device._graphs": "read_coupling",
+    "_device._handover": "detection_events to_cirq to_qasm3 to_qiskit",
     "_device._hardware": "Device",
     "_device._readers": "read_device",
     "_front._check": "check",

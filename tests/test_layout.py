@@ -13,7 +13,7 @@ PACKAGES = {
     "_base": "_progress _errors _display _limits _seeds _compiling _signals _stopping _deadline _gf2 _pauli _stim _jit "
     "_dask _workers",
     "_circuit": "_timeline _files _codes _segments",
-    "_device": "_hardware _graphs _readers _resets _noise _native _placement",
+    "_device": "_hardware _graphs _readers _resets _noise _native _handover _placement",
     "_faults": "_search _table",
     "_analysis": "_proof _estimate _sampling",
     "_synthesis": "_annealing _network _design _build _tradeoffs",

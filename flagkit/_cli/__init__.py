@@ -26,6 +26,7 @@ COMMANDS = {
     "build": "make a proved memory experiment, state preparation or measurement",
     "codes": "list the named codes, or describe one code",
     "device": "describe a machine: what was read, what is dead, and what was assumed",
+    "export": "write a circuit as OpenQASM 3 for a machine, with its delays",
     "sample": "measure error rates by Stim sampling",
     "report": "write a self-contained HTML page about circuits",
 }

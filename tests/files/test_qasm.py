@@ -9,8 +9,9 @@ import stim
 from qiskit import qasm2
 from qiskit.quantum_info import Clifford, Operator, random_clifford
 
+from flagkit import to_qiskit
 from flagkit._base._errors import InputError
-from flagkit._circuit._files import from_qiskit, load_program, read_circuit, to_qiskit, write_circuit
+from flagkit._circuit._files import from_qiskit, load_program, read_circuit, write_circuit
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2]; qreg a[1]; creg c[2]; creg f[1];\n'
 UNITARIES = [gate for gate in stim.gate_data().values() if gate.is_unitary and not gate.takes_pauli_targets]

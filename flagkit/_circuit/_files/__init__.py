@@ -6,12 +6,12 @@ from flagkit._circuit._files._circuits import (
     load_program,
     read_circuit,
     read_program,
-    to_qiskit,
     write_circuit,
 )
 from flagkit._circuit._files._naming import Circuits, named_programs
 from flagkit._circuit._files._notes import InputWarning, note
 from flagkit._circuit._files._printed import as_literal
+from flagkit._circuit._files._qasm._qiskit import qiskit_circuit, qiskit_metadata
 from flagkit._circuit._files._reading import (
     PathName,
     decode,
@@ -60,6 +60,8 @@ __all__ = [
     "parse_json",
     "parse_yaml",
     "plain_key",
+    "qiskit_circuit",
+    "qiskit_metadata",
     "read_bytes",
     "read_circuit",
     "read_program",
@@ -67,7 +69,6 @@ __all__ = [
     "resembles_data",
     "source_name",
     "split_index",
-    "to_qiskit",
     "whole_number",
     "write_bytes",
     "write_circuit",

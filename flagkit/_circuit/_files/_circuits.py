@@ -13,7 +13,7 @@ from flagkit._base._errors import InputError
 from flagkit._circuit._files._crumble import holds_crumble_link, parse_crumble
 from flagkit._circuit._files._mistaken import vet_kind, vet_object
 from flagkit._circuit._files._notes import note
-from flagkit._circuit._files._qasm._qiskit import qiskit_circuit, qiskit_program
+from flagkit._circuit._files._qasm._qiskit import qiskit_program
 from flagkit._circuit._files._qasm._reader2 import parse_qasm2
 from flagkit._circuit._files._qasm._reader3 import parse_qasm3
 from flagkit._circuit._files._qasm._syntax import without_comments
@@ -122,19 +122,3 @@ def from_qiskit(circuit: Any) -> stim.Circuit:
         CZ 0 1
     """
     return to_circuit(qiskit_program(circuit).body)
-
-
-def to_qiskit(circuit: CircuitLike) -> Any:
-    """Converts a circuit to a qiskit QuantumCircuit, in which classical bit i holds measurement record i.
-
-    Qiskit's circuits have no place for noise or detectors, so these go in the result's `metadata`: "detectors" and
-    "observables" list the bits of each parity (None for an observable that includes Paulis), "flags" lists the
-    detectors that are flags, and "stim" is the whole original, which `from_qiskit` restores.
-
-    Example:
-        >>> import flagkit, stim
-        >>> circuit = flagkit.to_qiskit(stim.Circuit("H 0\\nCX 0 1\\nM 0 1\\nDETECTOR rec[-1] rec[-2]"))
-        >>> [item.name for item in circuit.data], circuit.metadata["detectors"]
-        (['h', 'cx', 'measure', 'measure'], [[0, 1]])
-    """
-    return qiskit_circuit(load_program(circuit))

@@ -150,8 +150,10 @@ class Device:
         """A fingerprint of what runs on it and how that fails. It is the same in every release, whatever the source."""
         rules = [self.gate, self.directed, self.resets, self.measures_midway, self.most_parallel]
         # Twelve digits hide the rounding by which two readers of one calibration differ.
-        figures = [[f"{key} {value:.12g}" for key, value in row.items()] for row in self._figures().values()]
-        return hashlib.sha256(json.dumps([self.qubits, self.couplers, rules, figures]).encode()).hexdigest()[:16]
+        figures = {on: [f"{key} {value:.12g}" for key, value in row.items()] for on, row in self._figures().items()}
+        parts = [*((q,) for q in self.qubits), *self.couplers]
+        rows = sorted((list(on) if self.directed else sorted(on), figures.get(on, [])) for on in parts)
+        return hashlib.sha256(json.dumps([rules, rows]).encode()).hexdigest()[:16]
 
     def _figures(self) -> dict[tuple[int, ...], dict[str, float]]:
         if self.calibration is None:

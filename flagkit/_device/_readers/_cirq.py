@@ -120,7 +120,7 @@ def read_cirq_device(device: Any, name: str) -> Draft:
     metadata = getattr(device, "metadata", device)
     if metadata is None:
         raise InputError(f"{name} has no metadata, so its qubits are unknown. Give a list of edges.")
-    draft = read_pairs(metadata.nx_graph.edges(), name, metadata.qubit_set)
+    draft = read_pairs(map(sorted, metadata.nx_graph.edges()), name, metadata.qubit_set)
     draft.is_measured = True
     gateset = getattr(metadata, "gateset", None)
     if gateset is None:

@@ -112,7 +112,8 @@ def _each_once(draft: Draft, gate: str | None, working: Pairs) -> tuple[bool, Pa
         back = working.get((other, one))
         if not directed:
             both = {key: max(row.get(key, 0), (back or row).get(key, 0)) for key in row | (back or row)}
-            couplers[min(one, other), max(one, other)] = both
+            # A Target may list even a symmetric gate one way only, and then accepts no other.
+            couplers[(one, other) if gate and back is None else (min(one, other), max(one, other))] = both
             differ |= both != row
         elif back is None or (_badness(row), one) < (_badness(back), other):
             couplers[one, other] = row

@@ -118,10 +118,10 @@ def _from_object(source: Any) -> Draft:
         return read_own(source, _UNNAMED, lambda base: _from_file(base, ()))
     if isinstance(source, dict):
         return _from_record(source, None, _UNNAMED)
-    if isinstance(source, Iterable) and not isinstance(source, bytes):
-        return read_pairs(source.tolist() if hasattr(source, "tolist") else source, _UNNAMED)
     if type(source).__name__ in ("EdgeList", "WeightedEdgeList"):
         return read_pairs((edge[:2] for edge in list(source)), _UNNAMED)
+    if isinstance(source, Iterable) and not isinstance(source, bytes):
+        return read_pairs(source.tolist() if hasattr(source, "tolist") else source, _UNNAMED)
     raise InputError(
         f"a {type(source).__name__} is not a device. Pass a file's name, a qiskit backend or Target, a Cirq "
         "calibration or device, a graph, or a list of edges."

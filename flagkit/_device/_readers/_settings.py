@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
@@ -47,7 +49,9 @@ def apply_settings(draft: Draft, record: Any, place: str) -> None:
     for key in settings.keys() & ("most_parallel", "alignment"):
         setattr(draft, key, count(settings[key], at[key]))
     if "dt" in settings:
-        draft.dt = duration(settings["dt"], at["dt"]) or None
+        draft.dt = duration(settings["dt"], at["dt"])
+        if not 0 < draft.dt < math.inf:
+            raise InputError(f"{at['dt']}: a clock's period is above 0 and finite. Write such as 4 ns.")
     names = qubits_by_name(draft)
     for name in sequence(settings.get("dead_qubits", []), at["dead_qubits"]):
         draft.dead_qubits.add(qubit_of(name, names, at["dead_qubits"]))
@@ -65,11 +69,14 @@ def _set_names(draft: Draft, settings: dict[str, Any], at: dict[str, str]) -> No
     for name, label in mapping(settings.get("labels", {}), at["labels"]).items():
         draft.labels[qubit_of(name, names, at["labels"])] = str(label)
     for name, point in mapping(settings.get("coords", {}), at["coords"]).items():
-        try:
-            position = tuple(map(float, sequence(point, at["coords"])))
-        except (ValueError, TypeError):
-            raise InputError(f"{at['coords']}: {excerpt(str(point))} is not a point. Write it like [4, 5].") from None
-        draft.coords[qubit_of(name, names, at["coords"])] = position
+        draft.coords[qubit_of(name, names, at["coords"])] = _point(point, at["coords"])
+
+
+def _point(value: Any, place: str) -> tuple[float, ...]:
+    with contextlib.suppress(ValueError, TypeError):
+        if (point := tuple(map(float, sequence(value, place)))) and all(map(math.isfinite, point)):
+            return point
+    raise InputError(f"{place}: {excerpt(str(value))} is not a point. Write it like [4, 5].")
 
 
 def _set_gate(draft: Draft, name: str, place: str) -> None:

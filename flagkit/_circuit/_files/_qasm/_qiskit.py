@@ -18,8 +18,12 @@ def qiskit_circuit(program: Program) -> Any:
     except ImportError:
         raise missing_extra("converting to qiskit", "qasm") from None
     result = qasm2.loads(qasm_text(program))
-    result.metadata = {"stim": circuit_text(to_circuit(program.body)), **_parity_metadata(program)}
+    result.metadata = qiskit_metadata(program)
     return result
+
+
+def qiskit_metadata(program: Program) -> dict[str, Any]:
+    return {"stim": circuit_text(to_circuit(program.body)), **_parity_metadata(program)}
 
 
 def _parity_metadata(program: Program) -> dict[str, Any]:
