@@ -18,22 +18,46 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, serialize
+from numba.core import caching, registry, serialize
+
+from decomp._pipeline import KernelCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def compiled(function: Function, **options: bool) -> Function:
-    """`numba.njit`, for a step that is kept only within the kernels that call it."""
+class _Step(registry.CPUDispatcher):  # type: ignore[misc]
+    """Numba would compile it again for each literal number that is passed to it."""
+
+    def get_call_template(self, args: Any, keywords: Any) -> Any:
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), keywords)
+
+
+class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
+    """Other kernels see it as a step."""
+
+    as_step: Any
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(getattr(self, "as_step", self))
+
+
+def step(function: Function, **options: bool) -> Function:
+    """Compiles within the kernels that call it. Python must not call it."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    return cast(Function, numba.njit(**options)(function))
+    settings = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **options}
+    return cast(Function, _Step(function, targetoptions=settings, pipeline_class=StepCompiler))
 
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compiles on first use, to run without the GIL. It may call the kernels of any file that it imports by name."""
-    dispatcher: Any = compiled(function, nogil=True, **options)
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
+    settings = {"nopython": True, "nogil": True, "no_cfunc_wrapper": True, **options}
+    dispatcher = _Kernel(function, targetoptions=settings, pipeline_class=KernelCompiler)
+    dispatcher.as_step = step(function, **options)
     try:
         cache = caching.FunctionCache(function)
     except RuntimeError:
@@ -115,4 +139,4 @@ def _shapes_code(value: object) -> bool:
     if isinstance(value, type):
         return issubclass(value, tuple)
     is_decorator = callable(value) and getattr(value, "__annotations__", {}).get("return") == "Function"
-    return is_decorator or type(value).__module__.startswith("numba.")
+    return is_decorator or isinstance(value, _Kernel | _Step) or type(value).__module__.startswith("numba.")

@@ -6,8 +6,7 @@ short.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,10 +35,6 @@ class Updates(NamedTuple):
     columns: Words
     marks: Words
     block: Words
-
-
-# Numba would compile a kernel again for each literal number that is passed to it.
-index = cast(Callable[[int], int], np.int64)
 
 
 @kernel
@@ -228,15 +223,15 @@ def eliminate(matrix: Words, flipped: Words, found: Words, updates: Updates, scr
     rows, columns, marks, block = updates
     selections, tables = scratch
     # The rows of `marks`.
-    diagonal = index(0)
-    suspects = index(1)
-    fresh = index(2)
-    difference = index(3)
+    diagonal = 0
+    suspects = 1
+    fresh = 2
+    difference = 3
     size, stride = matrix.shape
     for i in range(size):
         marks[diagonal, i >> 6] |= entry(matrix, i, i) << np.uint64(i & 63)
         marks[suspects, i >> 6] |= ONE << np.uint64(i & 63)  # the rows that may differ from their columns
-    singles = total = waiting = next_row = index(0)
+    singles = total = waiting = next_row = 0
     while next_row < size:
         if waiting >= _MOST_WAITING:
             for word in range(size // 64):

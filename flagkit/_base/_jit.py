@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from decomp._compiler import Function, compiled
+from decomp._compiler import Function, step
 from decomp._compiler import kernel as kernel
 
 Ints = NDArray[np.int64]
@@ -27,13 +27,13 @@ def lean_kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A lean kernel that only other kernels call. It compiles in less time, since it needs no entry from Python."""
-    return compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """A lean kernel that only other kernels call."""
+    return step(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
     """An inner kernel that is compiled into each of its callers."""
-    return compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return step(function, _nrt=False, forceinline=True)
 
 
 def _popcount(_context: Any, word: Any) -> Any:
