@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from typing import NamedTuple
 
 import stim
 
@@ -87,8 +88,18 @@ def smallest_failure(verdict):
     return len(verdict.faults) or MOST + 1
 
 
-def run_case(seed):
-    """Asserts that all three agree. Returns the family, weight, faults tolerated, and how the ports were found."""
+class Case(NamedTuple):
+    """The smallest failing set by the oracle, by flagkit, and by flagkit on a variant."""
+
+    oracle: int
+    found: int
+    varied: int
+    weight: str
+    ports: str
+    story: str
+
+
+def judge_case(seed):
     gadget, code, rng = generate(seed)
     weight = rng.choice([None, None, "pauli", *(["correctable"] if code else [])])
     distance, ports = 2 * MOST + rng.randint(0, 1), rng.choice(["named", "inferred"])
@@ -111,9 +122,16 @@ def run_case(seed):
     assert set(verdict.inputs) == inputs, str(verdict)
     assert sorted(verdict.outputs) == sorted(q for block in gadget.outputs for q in block), str(verdict)
     expected = gadget_oracle.smallest_failure(gadget, MOST, verdict.model.weight, code)
-    assert smallest_failure(verdict) == expected, f"the oracle's smallest set has {expected}, but:\n{verdict}"
     change = rng.choice(VARIANTS)
     variant = change(with_every_input_used(gadget), rng)
     other = flagkit.check(variant.circuit, distance=distance, **options_for(variant, code, weight, True))
-    assert (smallest_failure(other), other.model) == (expected, verdict.model), f"once {change.__name__}:\n{other}"
-    return FAMILIES[seed % len(FAMILIES)].__name__, verdict.model.weight, expected - 1, ports
+    story = f"the oracle's smallest set has {expected}, but:\n{verdict}\nand once {change.__name__}:\n{other}"
+    assert other.model == verdict.model, story
+    return Case(expected, smallest_failure(verdict), smallest_failure(other), verdict.model.weight, ports, story)
+
+
+def run_case(seed):
+    """Asserts that all three agree. Returns the family, weight, faults tolerated, and how the ports were found."""
+    case = judge_case(seed)
+    assert case.oracle == case.found == case.varied, case.story
+    return FAMILIES[seed % len(FAMILIES)].__name__, case.weight, case.oracle - 1, case.ports

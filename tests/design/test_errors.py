@@ -134,8 +134,7 @@ def test_every_timing_keeps_the_circuit_and_has_the_idle_noise_that_the_search_a
     bare, drafts, prove = random_layers(seed), [], Designer.prove
     monkeypatch.setattr(Designer, "prove", lambda self, found, clock: drafts.append(found) or prove(self, found, clock))
     monkeypatch.setattr("flagkit._synthesis._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
-    if not protect(bare, distance=3, input="zero", weight="pauli", effort=0) or not drafts:
-        pytest.skip("this circuit takes no flags")
+    assert protect(bare, distance=3, input="zero", weight="pauli", effort=0).reached and drafts[-1].flagged.flags
     problem, flags = drafts[-1].search.host.problem, drafts[-1].flagged.flags
     noisy = choose_noise("idle=1,wait=3", 1e-6)
     machine = Machine.of(problem.program, noisy)

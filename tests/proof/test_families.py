@@ -1,16 +1,28 @@
 """A sample of the cases that scripts/verify_gadgets.py runs, and proof that they can expose a wrong model."""
 
+import functools
+
 import pytest
 
 from flagkit._faults._table import _flows, _goals, _views
-from tests.gadget_cases import run_case
+from tests.gadget_cases import MOST, judge_case, run_case
 
 ONCE_MISREAD = [261, 351, 360, 921, 1781, 2031, 3410, 4481]  # blocks that are never reset
+SEEDS = [*range(150), *ONCE_MISREAD]
+judged = functools.cache(judge_case)
 
 
-@pytest.mark.parametrize("seed", [*range(150), *ONCE_MISREAD])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_oracle_and_a_variant_agree(seed):
-    run_case(seed)
+    case = judged(seed)
+    assert case.oracle == case.found == case.varied, case.story
+
+
+def test_the_sample_holds_every_answer():
+    """Agreement would mean little if every gadget failed at its first fault."""
+    cases = list(map(judged, SEEDS[:50]))
+    assert {case.oracle for case in cases} == set(range(1, MOST + 2))
+    assert {case.weight for case in cases} == {"css", "pauli", "correctable"}
 
 
 def blocks_always_apart(gauge, ports, offset):

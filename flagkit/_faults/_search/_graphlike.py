@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from flagkit._base._jit import Ints
 from flagkit._base._stopping import Clock
 from flagkit._faults._search._table import Table
 
@@ -28,10 +27,7 @@ def shortest_cycle(table: Table, clock: Clock) -> list[int] | None:
     one = np.where(width > 0, padded[table.ptr[:-1]], nodes - 1)
     other = np.where(width > 1, padded[table.ptr[:-1] + 1], nodes - 1)
     best: list[int] | None = None
-    for bit in range(64 * table.logical.shape[1]):
-        odd: Ints = (table.logical[:, bit >> 6] >> (bit & 63)) & 1
-        if not odd.any():
-            continue
+    for odd in table.logical_rows():
         tails = np.concatenate([one, one + nodes])
         heads = np.concatenate([other + nodes * odd, other + nodes * (1 - odd)])
         graph = csr_array((np.ones(len(tails)), (tails.astype(np.int32), heads.astype(np.int32))), (2 * nodes,) * 2)

@@ -66,7 +66,10 @@ class InformationSets:
         return found
 
     def _eliminate(self, order: list[int], start: int) -> tuple[int, ...]:
-        """A row holds a syndrome, below it a logical effect, and below that the pivots that sum to it."""
+        """A row holds a syndrome, below it a logical effect, and below that the pivots that sum to it.
+
+        `Span` gives the same sets, but with its labels apart it takes 1.3 times as long on memories of distance 6 to 9.
+        """
         pivot_bits = min(len(order), self._table.num_dets - start)
         low_bits = pivot_bits + 64 * self._table.logical.shape[1]
         is_pivot = (1 << pivot_bits) - 1

@@ -1,6 +1,7 @@
 """The compiled packing of a block's gates and flags into layers, and the idle time that results.
 
 An event is a gate, or several that stay together. Events that share a wire keep their order in time.
+It stays beside the `pack` of `_noise` since the designer packs at every move: 200 gates take 14 µs, and there 1,200.
 """
 
 from __future__ import annotations

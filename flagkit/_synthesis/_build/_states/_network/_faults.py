@@ -87,7 +87,7 @@ def _depolarize_two(work: Scratch, a: int, b: int, chance: float) -> float:
 def _late_steps(network: Wiring, work: Scratch) -> int:
     """Each gate as late as it can run, counted from the last step, which is 0. Returns the step of the first resets.
 
-    This is `latest`, compiled: that takes several times as long as a whole move does.
+    This is `latest`, compiled: in Python it takes 30 µs for 90 gates, which is longer than a whole move.
     """
     free = work.free
     for q in range(len(free)):

@@ -28,6 +28,15 @@ def pull(effects: Ints, gates: Ints, g: int) -> None:
 
 
 @inner
+def reduce_row(values: Ints, sums: Ints, k: int) -> None:
+    """`Span.add` on words: clears in row k the lowest bit of each earlier row. `sums` has the rows' labels."""
+    for j in range(k):
+        if values[k] & values[j] & -values[j]:
+            values[k] ^= values[j]
+            sums[k] ^= sums[j]
+
+
+@inner
 def start_values(network: Wiring, target: Target, work: Scratch) -> bool:
     """Counts each qubit's gates, and gives a random bit to each that is used. False if the bits do not fit a word."""
     uses = work.uses
@@ -60,11 +69,11 @@ def find_detectors(network: Wiring, target: Target, work: Scratch) -> bool:
         push(work.values, network.gates, g)
     measured = work.rows[0]
     sums = work.rows[1]
+    values = work.rows[2]
     for side in range(2):
-        values = work.values[side]
         count = 0
         detector = MAX_CHECKS
-        for q in range(len(values)):
+        for q in range(len(work.uses)):
             work.ends[side, q] = target.checks[side, q] if q < target.outputs else 0
             if network.readouts[q] != side or not work.uses[q]:
                 continue
@@ -72,12 +81,9 @@ def find_detectors(network: Wiring, target: Target, work: Scratch) -> bool:
                 return False
             measured[count] = q
             sums[count] = 1 << count
-            for k in range(count):
-                pivot = values[measured[k]]
-                if values[q] & pivot & -pivot:
-                    values[q] ^= pivot
-                    sums[count] ^= sums[k]
-            if not values[q]:
+            values[count] = work.values[side, q]
+            reduce_row(values, sums, count)
+            if not values[count]:
                 for k in range(count + 1):
                     work.ends[side, measured[k]] |= (sums[count] >> k & 1) << detector
                 detector += 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flagkit._base._jit import inner, popcount, random_below
 from flagkit._synthesis._build._states._network._edits import acts_on, delete, insert, next_on, repair
-from flagkit._synthesis._build._states._network._flow import push, start_values
+from flagkit._synthesis._build._states._network._flow import push, reduce_row, start_values
 from flagkit._synthesis._build._states._network._records import WORD, Scratch, Target, Wiring
 
 # A draw below 100 chooses the first move whose number it is below.
@@ -73,10 +73,7 @@ def _cancelling(work: Scratch, count: int, wanted: int) -> int:
         pick = k + random_below(work.random, count - k)
         values[k], values[pick] = values[pick], values[k]
         sums[k], sums[pick] = sums[pick], sums[k]
-        for j in range(k):
-            if values[k] & values[j] & -values[j]:
-                values[k] ^= values[j]
-                sums[k] ^= sums[j]
+        reduce_row(values, sums, k)
         if not values[k] and popcount(sums[k]) == wanted:
             return int(sums[k])
     return 0
