@@ -21,7 +21,7 @@ from flagkit._protocols._proving._prove import prove
 from flagkit._protocols._proving._runs import MAX_RUNS
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._assemble import Assembler
-from flagkit._protocols._search._improve import HillClimb
+from flagkit._protocols._search._improve import PlanWalk
 from flagkit._protocols._search._orders import NoOrders, OrderSearch
 from flagkit._synthesis._design import vet_effort
 
@@ -85,35 +85,35 @@ def build_protocol(
         ancillas = whole(max_qubits, f"the limit on qubits, which includes the data of {name},", claim.space.n + 1)
         ancillas -= claim.space.n
     orders = OrderSearch(claim, ancillas, noisy.noise.has_idling, random.Random(int(seed)), clock)
-    climb = None
+    walk = None
     notes = []
     try:
         plan = orders.first_plan()
         measured = dataclasses.replace(claim.space.code, stabilizers=tuple(check.stabilizer for check in plan))
         claim = orders.claim = dataclasses.replace(claim, space=Space(measured))
-        climb = HillClimb(orders, Assembler(claim, noisy.noise, clock))
-        climb.run(plan, amount)
+        walk = PlanWalk(plan, orders, Assembler(claim, noisy.noise, clock))
+        walk.climb(amount)
     except NoOrders:
         raise _not_found(claim, ancillas, "no gate orders let the errors behind each flag be told apart") from None
     except OutOfTime:
         notes.append("The search was cut short, so a longer one may do better.")
     except KeyboardInterrupt as interrupt:
-        if climb is None or climb.best is None:
+        if walk is None or walk.scheme is None:
             raise
-        raise with_result(interrupt, Protocol(climb.best, claim, orders.reasons)) from None
-    if climb is None or climb.best is None:
+        raise with_result(interrupt, Protocol(walk.scheme, claim, orders.reasons)) from None
+    if walk is None or walk.scheme is None:
         if not notes:
             raise _not_found(claim, ancillas, "the hooks that its flags miss keep some branch from ever stopping")
         error = NoProtocol(f"the time ran out before a protocol for {name} was found. Give more (--timeout).")
         error.stopped = True
         raise error
     # The search is not trusted: only the checker's verdict on the finished graph is reported.
-    proof = prove(climb.best, claim, Clock(None, progress))
+    proof = prove(walk.scheme, claim, Clock(None, progress))
     if proof.holds is None:
         raise TooLarge.of(f"{name}: the proof of distance {claim.distance}")
     if not proof.holds:
         raise AssertionError(f"the search made a protocol that does not hold. {proof}")
-    return Protocol(climb.best, claim, [*orders.reasons, *notes], proof)
+    return Protocol(walk.scheme, claim, [*orders.reasons, *notes], proof)
 
 
 def _vet_size(claim: Claim) -> None:

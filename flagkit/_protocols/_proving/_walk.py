@@ -13,8 +13,8 @@ import numpy as np
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
 from flagkit._faults._search import Clock
-from flagkit._protocols._model._ball import Ball
 from flagkit._protocols._model._graph import END
+from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._model._space import Space
@@ -50,7 +50,7 @@ class Claim:
             raise InputError(f"the weight is {self.weight!r}, but must be 'pauli' or 'css'.")
         if self.weight == "css" and not self.space.code.is_css:
             raise InputError(f"{name} is not CSS, so X and Z cannot be weighed apart. Use the weight 'pauli'.")
-        if self.faults > MAX_FAULTS or Ball.count(self.space, self.faults, self.weight) > MAX_RUNS:
+        if self.faults > MAX_FAULTS or LightErrors.count(self.space, self.faults, self.weight) > MAX_RUNS:
             raise TooLarge.of(f"{name}: the table for distance {self.distance}")
 
     @property
@@ -58,8 +58,8 @@ class Claim:
         return 2 * self.faults + 1
 
     @functools.cached_property
-    def ball(self) -> Ball:
-        return Ball(self.space, self.faults, self.weight)
+    def ball(self) -> LightErrors:
+        return LightErrors(self.space, self.faults, self.weight)
 
     def first_runs(self, condition: Condition) -> Runs:
         if condition is Condition.CORRECTION:

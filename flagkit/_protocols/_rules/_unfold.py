@@ -10,8 +10,8 @@ import stim
 
 from flagkit._analysis._proof import counted
 from flagkit._base._errors import InputError
-from flagkit._protocols._model._ball import Ball
 from flagkit._protocols._model._graph import END, Branch, Graph, Node
+from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_NODES, MAX_STEPS, TooLarge
 from flagkit._protocols._model._scheme import Circuits, History
 from flagkit._protocols._proving._inputs import Unseen
@@ -50,7 +50,7 @@ def unfold(rule: Rule, claim: Claim, library: Library) -> Tree:
         f"{space.code.name}: the rule's histories, for every input syndrome and {counted(claim.faults, 'fault')},",
         "Write the rule on changes of the results, with Protocol.from_states.",
     )
-    if Ball.count(space, claim.faults, "pauli") << space.size > 8 * MAX_NODES:
+    if LightErrors.count(space, claim.faults, "pauli") << space.size > 8 * MAX_NODES:
         raise too_large
     for reach, limit in (None, _MAX_WHOLE), (min(claim.faults + 1, MAX_FAULTS), _MAX_GENEROUS):
         try:

@@ -16,17 +16,38 @@ from flagkit._faults._search import Clock
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._plan import Check, count_clashes
 from flagkit._protocols._search._templates import MAX_EXTRA_FLAGS, MAX_WEIGHT, quick_templates
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
 
 _MAX_LISTED_GENERATORS = 16  # up to here, every stabilizer is a candidate for a check
 _MAX_CANDIDATES = 2000
 _TRIES = {1: 3000, 2: 400, 3: 100}  # changes of gate order for one candidate, by t
 _REJECTIONS = {1: 20, 2: 4, 3: 2}  # candidates that may fail before more flags are spent
 _SHALLOW_TRIES = 200
-_WANDERING = 0.03  # the chance of accepting one more clash
+_WARMTH = Cooling(0.285, 0.285)  # at which one more clash is accepted with a chance of 3%
+
+Plan = list[Check]
 
 
 class NoOrders(Exception):
     """The search found no full set of checks."""
+
+
+class _Mending(Walk[Plan]):
+    least = 0
+
+    def __init__(self, claim: Claim, plan: Plan, suspect: int, rng: random.Random) -> None:
+        self.claim = claim
+        self.suspect = suspect
+        # With one fault, each check's flags set its errors apart from those of the others.
+        self.alone = claim.faults == 1 and all(check.opening for check in plan)
+        super().__init__(plan, rng)
+
+    def propose(self) -> Plan:
+        anywhere = self.suspect if self.alone else self.rng.randrange(len(self.current))
+        return reordered(self.current, self.rng.choice([self.suspect, anywhere]), self.rng)
+
+    def cost(self, state: Plan) -> float:
+        return count_clashes(self.claim, [state[self.suspect]] if self.alone else state)
 
 
 class OrderSearch:
@@ -45,10 +66,10 @@ class OrderSearch:
         self.clock = clock
         self.reasons: list[str] = []
 
-    def first_plan(self) -> list[Check]:
+    def first_plan(self) -> Plan:
         claim = self.claim
         candidates = _candidates(claim.space.code)
-        plan: list[Check] = []
+        plan: Plan = []
         span = Span()
         rejected = 0
         for extra in range(MAX_EXTRA_FLAGS + 1):
@@ -66,39 +87,14 @@ class OrderSearch:
                 return plan
         raise NoOrders
 
-    def mended(self, plan: list[Check], suspect: int, tries: int | None = None) -> list[Check] | None:
+    def mended(self, plan: Plan, suspect: int, tries: int | None = None) -> Plan | None:
         """The plan without clashes, by changes of gate order, most of them in one check."""
-        # With one fault, each check's flags set its errors apart from those of the others.
-        alone = self.claim.faults == 1 and all(check.opening for check in plan)
+        mending = _Mending(self.claim, plan, suspect, self.rng)
+        budget = Budget(moves=_TRIES[self.claim.faults] if tries is None else tries)
+        Annealing([mending], self.clock).run(budget, _WARMTH)
+        return mending.best if mending.is_settled else None
 
-        def clashes(each: Sequence[Check]) -> int:
-            return count_clashes(self.claim, [each[suspect]] if alone else each)
-
-        least = clashes(plan)
-        for _ in range(_TRIES[self.claim.faults] if tries is None else tries):
-            if not least:
-                break
-            self.clock.check()
-            changed = self.reordered(
-                plan, self.rng.choice([suspect, suspect if alone else self.rng.randrange(len(plan))])
-            )
-            count = clashes(changed)
-            if self.rng.random() < _WANDERING ** max(count - least, 0):
-                plan = changed
-                least = count
-        return None if least else plan
-
-    def reordered(self, plan: Sequence[Check], index: int) -> list[Check]:
-        """The plan with one gate of one check moved, or two exchanged."""
-        order = list(plan[index].order)
-        one, other = (self.rng.randrange(len(order)) for _ in range(2))
-        if self.rng.getrandbits(1):
-            order.insert(other, order.pop(one))
-        else:
-            order[one], order[other] = order[other], order[one]
-        return [*plan[:index], dataclasses.replace(plan[index], order=tuple(order)), *plan[index + 1 :]]
-
-    def _with_shallow_check(self, plan: list[Check], new: Check) -> list[Check] | None:
+    def _with_shallow_check(self, plan: Plan, new: Check) -> Plan | None:
         """The plan with the new check in the quickest form that can be ordered, if time matters and one can."""
         if not self.minimises_depth or new.extra:
             return None
@@ -114,6 +110,17 @@ class OrderSearch:
             if check.template(strength).ancillas <= self.ancillas:
                 return check
         return None
+
+
+def reordered(plan: Plan, index: int, rng: random.Random) -> Plan:
+    """The plan with one gate of one check moved, or two exchanged."""
+    order = list(plan[index].order)
+    one, other = (rng.randrange(len(order)) for _ in range(2))
+    if rng.getrandbits(1):
+        order.insert(other, order.pop(one))
+    else:
+        order[one], order[other] = order[other], order[one]
+    return [*plan[:index], dataclasses.replace(plan[index], order=tuple(order)), *plan[index + 1 :]]
 
 
 def _reason(plan: Sequence[Check], rejected: int) -> str:

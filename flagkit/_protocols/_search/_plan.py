@@ -6,10 +6,9 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import stim
 
-from flagkit._base._jit import Ints
+from flagkit._faults._search import Ball
 from flagkit._protocols._model._causes import decodes_apart
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._templates import Template, quick_templates, template
@@ -57,38 +56,20 @@ def count_clashes(claim: Claim, checks: Sequence[Check]) -> int:
     Without any, the raised flags and the true syndrome are enough for a correction. This only guides the search.
     """
     space = claim.space
-    words = [space.singles.ravel()]
-    flags = [np.zeros_like(words[0])]
-    random = np.random.default_rng(0)
+    faults = [(0, error) for error in space.singles.ravel().tolist()]
+    earlier_flags = 0
     for check in checks:
         for each in check.guarded:
-            words.append(each.errors(space.singles, check.stabilizer, check.order))
-            flags.append(_hashed(each.hooks[0], random.integers(2**62, size=len(each.flags) + 1)))
-    errors = np.concatenate(words)
-    # A random linear hash stands for what a fault shows: its flags and its syndrome.
-    weights = random.integers(2**62, size=space.size)
-    clashes = 0
-    for sector in space.sectors if decodes_apart(space, claim.faults, claim.weight) else (space.whole,):
-        shown = np.concatenate(flags) ^ _hashed(errors & sector.mask & space.syndrome, weights)
-        whole = shown ^ _hashed((errors & sector.mask) >> space.size, random.integers(2**62, size=2 * space.code.k))
-        clashes += _count_sums(whole, claim.faults) - _count_sums(shown, claim.faults)
-    return clashes
+            errors = each.errors(space.singles, check.stabilizer, check.order).tolist()
+            faults += zip((flags << earlier_flags for flags in each.hooks[0].tolist()), errors, strict=True)
+            earlier_flags += len(each.flags) + 1
+    width = space.whole.mask.bit_length()
 
+    def sums(mask: int) -> int:
+        """How many there are of up to t faults, by their flags and these bits of their errors."""
+        ball = Ball(list({flags << width | error & mask for flags, error in faults}), (width + earlier_flags) // 64 + 1)
+        ball.grow(claim.faults)
+        return len(ball.effects.keys)
 
-def _hashed(words: Ints, weights: Ints) -> Ints:
-    hashes: Ints = np.bitwise_xor.reduce((words[:, None] >> np.arange(len(weights)) & 1) * weights, axis=1)
-    return hashes
-
-
-def _count_sums(words: Ints, terms: int) -> int:
-    """The number of distinct sums of `terms` words."""
-    words = sums = _distinct(words)
-    for _ in range(terms - 1):
-        sums = _distinct(np.bitwise_xor.outer(sums, words).ravel())
-    return len(sums)
-
-
-def _distinct(words: Ints) -> Ints:
-    ordered = np.sort(words)
-    found: Ints = ordered[np.append(True, ordered[1:] != ordered[:-1])]
-    return found
+    sectors = space.sectors if decodes_apart(space, claim.faults, claim.weight) else (space.whole,)
+    return sum(sums(sector.mask) - sums(sector.mask & space.syndrome) for sector in sectors)

@@ -10,8 +10,10 @@ import random
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from flagkit._base._stopping import running_clock
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Op
 from flagkit._device._noise import gate_steps
+from flagkit._synthesis._annealing import Annealing, Budget, Walk
 
 _TRIES_PER_GATE = 40
 _NEVER = 10**9  # the steps of moves that are no circuit
@@ -35,31 +37,43 @@ def shortened(ops: Sequence[Op], weight: int, holds: Callable[[list[Op]], bool])
     rng = random.Random(0)
     proved = functools.cache(lambda each: holds(_written(each, weight)))
     steps = functools.cache(lambda each: _last_step(_written(each, weight)))
-    forms = []
-    for _ in range(_TRIES_PER_GATE * len(moves)):
-        changed = _changed(moves, rng)
-        if steps(changed) <= steps(moves) and proved(changed):
-            if steps(changed) < steps(moves):
-                forms.append(changed)
-            moves = changed
+    shortening = _Descent(moves, rng, steps, proved)
+    # The fewer gates lie between the taps, the fewer errors are to be told apart.
+    narrowings = [
+        _Descent(form, rng, lambda each, form=form: _covered(each) if steps(each) == steps(form) else _NEVER, proved)
+        for form in shortening.run()[1:]
+    ]
+    return [_written(narrowing.run()[-1], weight) for narrowing in narrowings]
 
-    def narrowed(form: Moves) -> Moves:
-        """The fewer gates lie between the taps, the fewer errors are to be told apart."""
-        for _ in range(_TRIES_PER_GATE * len(form)):
-            changed = _changed(form, rng)
-            if _covered(changed) < _covered(form) and steps(changed) == steps(form) and proved(changed):
-                form = changed
+
+class _Descent(Walk[Moves]):
+    """Through the forms that are `proved`. That takes long, so it is asked only of those that are no worse."""
+
+    def __init__(self, start: Moves, rng: random.Random, size: Callable[..., int], proved: Callable[..., bool]) -> None:
+        self.size = size
+        self.proved = proved
+        self.records = [start]
+        super().__init__(start, rng)
+
+    def run(self) -> list[Moves]:
+        """The start, and each form that was better than all before it."""
+        Annealing([self], running_clock()).run(Budget(moves=_TRIES_PER_GATE * len(self.current)))
+        return self.records
+
+    def propose(self) -> Moves | None:
+        """One tap at another time, or one gate at another time and from any wire."""
+        changed = list(moves := self.current)
+        move = changed.pop(self.rng.randrange(len(moves)))
+        at = self.rng.randrange(len(moves))
+        changed.insert(at, move if move.is_tap else move._replace(wire=self.rng.choice(moves).wire))
+        form = tuple(changed)
+        if self.size(form) > self.value or not self.proved(form):
+            return None
+        self.records += [form] if self.size(form) < self.value else []
         return form
 
-    return [_written(narrowed(form), weight) for form in forms]
-
-
-def _changed(moves: Moves, rng: random.Random) -> Moves:
-    """One tap at another time, or one gate at another time and from any wire."""
-    changed = list(moves)
-    move = changed.pop(rng.randrange(len(moves)))
-    changed.insert(rng.randrange(len(moves)), move if move.is_tap else move._replace(wire=rng.choice(moves).wire))
-    return tuple(changed)
+    def cost(self, state: Moves) -> float:
+        return self.size(state)
 
 
 def _covered(moves: Moves) -> int:
