@@ -37,7 +37,15 @@ if TYPE_CHECKING:
     from flagkit._front._check import check
     from flagkit._front._report import report
     from flagkit._front._sample import sample
-    from flagkit._protocols import Protocol, ProtocolVerdict, build_protocol, read_protocol
+    from flagkit._protocols import (
+        ConditionVerdict,
+        Protocol,
+        ProtocolSamples,
+        ProtocolVerdict,
+        build_deterministic_state,
+        build_protocol,
+        read_protocol,
+    )
     from flagkit._report import Report, circuit_svg, protocol_svg
     from flagkit._synthesis._build import (
         bare_measurement,
@@ -55,6 +63,7 @@ __all__ = [
     "Choice",
     "Code",
     "Commutation",
+    "ConditionVerdict",
     "Cost",
     "Count",
     "Curve",
@@ -74,6 +83,7 @@ __all__ = [
     "Prediction",
     "Protection",
     "Protocol",
+    "ProtocolSamples",
     "ProtocolVerdict",
     "Rate",
     "Report",
@@ -85,6 +95,7 @@ __all__ = [
     "bare_measurement",
     "bare_memory",
     "bare_state",
+    "build_deterministic_state",
     "build_front",
     "build_measurement",
     "build_memory",
@@ -133,7 +144,10 @@ _STAGES = {
     "_front._sample": "sample",
     "_device._noise": "add_noise",
     "_analysis._proof": "Count FailingSet Fault Hook Model Suspect Verdict failing_sets",
-    "_protocols": "Protocol ProtocolVerdict build_protocol read_protocol",
+    "_protocols": (
+        "ConditionVerdict Protocol ProtocolSamples ProtocolVerdict "
+        "build_deterministic_state build_protocol read_protocol"
+    ),
     "_report": "Report circuit_svg protocol_svg",
     "_analysis._sampling": "Curve DecoderWarning Exponent Point Rate Samples sinter_decoders sinter_tasks",
     "_circuit._segments": "Commutation commuting_paulis commuting_windows",

@@ -13,9 +13,15 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import stim
 
 import flagkit
+from flagkit._analysis._estimate import judge_gadget
+from flagkit._analysis._proof import pose
+from flagkit._circuit._timeline import as_program
+from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._space import Space
 
 _Result = TypeVar("_Result")
 
@@ -125,6 +131,21 @@ def tableau_cycles_per_second(protocol: flagkit.Protocol, shots: int = 300) -> f
     return shots / timed(run)[1]
 
 
+def decoding_ratio(code: flagkit.Code, shots: int = 200_000) -> float:
+    """How many times faster the protocols' table judges errors than the peeling of a ball that judges gadgets."""
+    circuit = flagkit.bare_state(code)
+    _, judge = judge_gadget(pose(as_program(circuit), input="zero", code=code), None)
+    peel = judge.compile()
+    space = Space(code)
+    table = Decoder.ideal(space)
+    random = np.random.default_rng(0)
+    # Each gets sums of three errors on single qubits, in its own bits.
+    units = np.array([unit for part in judge.corrected for unit in part.units])
+    theirs, ours = (np.bitwise_xor.reduce(random.choice(each.ravel(), (3, shots))) for each in (units, space.singles))
+    peel(theirs[:1, None]), table(ours[:1])
+    return timed(peel, theirs[:, None])[1] / timed(table, ours)[1]
+
+
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print(f"\n{title}\n")
     for row in (header, ["---"] * len(header), *rows):
@@ -154,6 +175,7 @@ def main() -> None:
         seconds = (f"{each:.3g}" for each in (build_seconds, proof_seconds, peer_seconds))
         ratio = speed / tableau_cycles_per_second(built)
         costs.append([name, built.distance // 2, built.ancillas, *seconds, f"{speed:.1e}", f"{ratio:,.0f}"])
+        costs[-1].append(f"{decoding_ratio(built.code):.0f}")
         ours, theirs = (curve(each, P).points[0] for each in (built, peer))
         steady = (curve(each, P, cycles=STEADY_CYCLES).points[0] for each in (built, peer))
         exponent = curve(built, [P / 100, P / 10]).exponent
@@ -163,7 +185,14 @@ def main() -> None:
         cases = (built, "uniform"), (peer, "uniform"), (hurried, IDLING), (peer, IDLING)
         thresholds.append([name, *(threshold_text(*case) for case in cases)])
     print(f"{platform.processor() or platform.machine()}, Python {platform.python_version()}, Stim {version('stim')}")
-    header = ["build and prove", "prove", "prove the peer", "cycles a second", "times TableauSimulator"]
+    header = [
+        "build and prove",
+        "prove",
+        "prove the peer",
+        "cycles a second",
+        "times TableauSimulator",
+        "times peeling",
+    ]
     print_table("Cost, in seconds", ["code", "faults", "ancillas", *header], costs)
     header = ["gates", "peer", "one cycle", "peer", f"each of {STEADY_CYCLES}", "peer", "exponent"]
     print_table(f"Mean two-qubit gates and logical error rates, uniform noise at p = {P}", ["code", *header], rates)

@@ -92,9 +92,8 @@ def main(args: Sequence[str] | None = None) -> int:
 
 @contextlib.contextmanager
 def _stopped_by_signals(options: argparse.Namespace) -> Iterator[None]:
-    """SIGTERM does what Ctrl-C does. Sampling and protocols look at no clock for it, and so need the exception."""
-    samples = getattr(options, "confirm", 0) or getattr(options, "kind", None) == "protocol"
-    if options.verb in ("build", "check", "protect") and not samples:
+    """SIGTERM does what Ctrl-C does. Sampling looks at no clock for it, and so needs the exception."""
+    if options.verb in ("build", "check", "protect") and not getattr(options, "confirm", 0):
         with listening(signal.SIGINT, signal.SIGTERM):
             yield
     else:

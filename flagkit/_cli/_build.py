@@ -16,7 +16,7 @@ from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._fronts import run_front
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import print_json
-from flagkit._cli._protocols import add_protocol_parser
+from flagkit._cli._protocols import add_deterministic_option, add_protocol_parser, run_deterministic
 from flagkit._cli._sample import vet_outputs
 from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE
@@ -51,12 +51,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kind.add_argument("--front", metavar="DIR", help="write every circuit that no other beats on all costs")
         add_design_options(kind)
         add_noise_options(kind, replace=False)
+    add_deterministic_option(state)
     add_protocol_parser(kinds, _CODE)
 
 
 def run(args: argparse.Namespace) -> int:
     from flagkit._synthesis._build import build_measurement, build_memory, build_state
 
+    if args.kind == "state" and args.deterministic:
+        return run_deterministic(args, _BASES[args.basis])
     if args.front is not None:
         return run_front(args, _options(args))
     vet_outputs([args.subject] if os.path.isfile(args.subject) else [], {"-o": args.output})

@@ -11,7 +11,7 @@ from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_o
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
-_OPTIONS = ("distance", "all_logicals", "hooks", "count", "list", "timeout", "checkpoint", "scheduler")
+_OPTIONS = ("distance", "all_logicals", "hooks", "count", "list", "timeout", "checkpoint", "scheduler", "table")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--checkpoint", metavar="FILE", help="keep the proof's progress in this file, and resume from it"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a dask scheduler, whose workers take the long searches")
+    parser.add_argument("--table", metavar="FILE.csv", help="for a protocol, check these corrections of your own")
     add_json_option(parser)
     add_goal_options(parser)
 

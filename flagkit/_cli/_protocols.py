@@ -1,16 +1,19 @@
-"""`flagkit build protocol`."""
+"""`flagkit build protocol`, and `flagkit build state --deterministic`."""
 
 from __future__ import annotations
 
 import argparse
 import contextlib
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._sample import vet_outputs
+from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
 if TYPE_CHECKING:
@@ -35,25 +38,61 @@ def add_protocol_parser(kinds: Any, code_help: str) -> None:
     parser.set_defaults(run=run)
 
 
+def add_deterministic_option(parser: argparse.ArgumentParser) -> None:
+    help = "repair every shot in place of discarding some, at distance 3. The output is a protocol: .json or .qasm"
+    parser.add_argument("--deterministic", action="store_true", help=help)
+    parser.set_defaults(qasm=None, table=None)
+
+
 def run(args: argparse.Namespace) -> int:
-    from flagkit._protocols import NoProtocol, vet_suffix
+    from flagkit._protocols import build_protocol
 
     for option, path, suffix in ("--qasm", args.qasm, ".qasm"), ("--table", args.table, ".csv"):
         if path is not None and not path.lower().endswith(suffix):
             raise InputError(f"{option} names {path}. Give a file whose name ends in {suffix}.")
+    return _run(args, build_protocol)
+
+
+def run_deterministic(args: argparse.Namespace, basis: str) -> int:
+    from flagkit._protocols import build_deterministic_state
+
+    for option, is_given in ("--bare", args.bare), ("--front", args.front), ("--thrift", args.thrift is not None):
+        if is_given:
+            raise InputError(f"{option} does not apply to a deterministic preparation. Leave it out.")
+    return _run(args, build_deterministic_state, basis=basis, minimise=args.minimise)
+
+
+def _run(args: argparse.Namespace, build: Callable[..., Protocol], **options: Any) -> int:
+    from flagkit._protocols import NoProtocol, vet_suffix
+
     output = args.output or "-"
     vet_suffix(output)
     vet_outputs([args.subject], {"-o": output, "--qasm": args.qasm, "--table": args.table})
+    names = ("distance", "max_qubits", "weight", "effort", "seed", "timeout")
+    options |= {name: getattr(args, name) for name in names} | noise_options(args)
     try:
-        protocol = _build(args)
+        with progress() as show:
+            protocol = build(args.subject, progress=show, **options)
     except NoProtocol as error:
         print(f"flagkit: {error}", file=sys.stderr)
         return UNDECIDED if error.stopped else FAILED
+    # Listing the corrections for the file takes another walk, which a first signal must not cut off.
+    with Clock().overtime():
+        return _deliver(args, protocol)
+
+
+def _deliver(args: argparse.Namespace, protocol: Protocol) -> int:
+    def save(path: str) -> int:
+        protocol.save(path)
+        return DONE
+
+    output = args.output or "-"
     embedded = args.json and output == "-"
     # The protocol's own file comes first, so that a refusal of another format loses nothing.
     written = [path for path in (None if embedded else output, args.table, args.qasm) if path]
     for path in written:
-        protocol.save(path)
+        if (status := with_fallback(save, path, "protocol.json")) != DONE:
+            return status
     # The report makes way when standard output carries the protocol.
     with contextlib.redirect_stdout(sys.stderr if "-" in written else sys.stdout):
         if args.json:
@@ -62,19 +101,3 @@ def run(args: argparse.Namespace) -> int:
         else:
             print(protocol, protocol.proof, *(f"Wrote {path}." for path in written if path != "-"), sep="\n")
     return DONE if protocol.proof else FAILED
-
-
-def _build(args: argparse.Namespace) -> Protocol:
-    """On Ctrl-C it returns what the search had."""
-    from flagkit._protocols import build_protocol
-
-    names = ("distance", "max_qubits", "weight", "effort", "seed", "timeout")
-    options = {name: getattr(args, name) for name in names} | noise_options(args)
-    try:
-        with progress() as show:
-            return build_protocol(args.subject, progress=show, **options)
-    except KeyboardInterrupt as interrupt:
-        if not hasattr(interrupt, "result"):
-            raise
-        found: Protocol = interrupt.result
-        return found

@@ -21,6 +21,8 @@ def _for_protocols() -> list[Callable[..., ProtocolVerdict]]:
 check = either(
     check_circuit,
     _for_protocols,
-    """A Protocol or its JSON file gets a ProtocolVerdict: a proof of both conditions of fault tolerance, or runs that
-    clash and the branch that they take. `distance` and `weight` then default to the protocol's own.""",
+    """A Protocol or its JSON file gets a ProtocolVerdict: for each condition of fault tolerance a proof, or runs that
+    clash and the branch that they take. `distance` and `weight` then default to the protocol's own. `table` puts your
+    own corrections in the place of the protocol's, as `Protocol.with_table` does.""",
+    table=None,
 )

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from flagkit._analysis._proof import counted
 from flagkit._analysis._sampling import whole
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock, Interrupted, OutOfTime, stoppable
 from flagkit._circuit._codes import CodeLike
 from flagkit._device._noise import NoiseLike, choose_noise
-from flagkit._faults._search import Clock, OutOfTime, with_result
-from flagkit._protocols._claims import claim_for
+from flagkit._protocols._claims import correcting_claim
 from flagkit._protocols._model._limits import TooLarge
 from flagkit._protocols._model._space import Space
 from flagkit._protocols._protocol import Protocol
@@ -39,6 +39,7 @@ class NoProtocol(InputError):
     stopped = False
 
 
+@stoppable
 def build_protocol(
     code: CodeLike,
     *,
@@ -66,7 +67,7 @@ def build_protocol(
 
     Raises:
         InputError: When the tables would pass the memory limit, or no protocol is found within the limits.
-        KeyboardInterrupt: On Ctrl-C, with the best protocol so far, not yet proved, as its `result`.
+        KeyboardInterrupt: On Ctrl-C, with the best protocol so far, proved, as its `result`.
 
     Example:
         >>> import flagkit
@@ -77,7 +78,7 @@ def build_protocol(
     amount = vet_effort(effort)
     clock = Clock(timeout, progress)
     noisy = choose_noise(noise, _DEFAULT_P if noise is None and p is None else p)
-    claim = claim_for(code, distance, weight, clock)
+    claim = correcting_claim(code, distance, weight, clock)
     _vet_size(claim)
     name = claim.space.code.name
     ancillas = math.inf
@@ -95,12 +96,10 @@ def build_protocol(
         walk.climb(amount)
     except NoOrders:
         raise _not_found(claim, ancillas, "no gate orders let the errors behind each flag be told apart") from None
-    except OutOfTime:
-        notes.append("The search was cut short, so a longer one may do better.")
-    except KeyboardInterrupt as interrupt:
-        if walk is None or walk.scheme is None:
+    except OutOfTime as stop:
+        if isinstance(stop, Interrupted) and (walk is None or walk.scheme is None):
             raise
-        raise with_result(interrupt, Protocol(walk.scheme, claim, orders.reasons)) from None
+        notes.append("The search was cut short, so a longer one may do better.")
     if walk is None or walk.scheme is None:
         if not notes:
             raise _not_found(claim, ancillas, "the hooks that its flags miss keep some branch from ever stopping")
@@ -108,7 +107,9 @@ def build_protocol(
         error.stopped = True
         raise error
     # The search is not trusted: only the checker's verdict on the finished graph is reported.
-    proof = prove(walk.scheme, claim, Clock(None, progress))
+    with Clock(None, progress).overtime() as last_clock:
+        proof = prove(walk.scheme, claim, last_clock)
+        last_clock.check()
     if proof.holds is None:
         raise TooLarge.of(f"{name}: the proof of distance {claim.distance}")
     if not proof.holds:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 from flagkit._analysis._proof import vet_distance
 from flagkit._base._errors import InputError
-from flagkit._circuit._codes import CodeLike, find_distance, load_code
-from flagkit._faults._search import Clock, OutOfTime
+from flagkit._base._stopping import Clock, Interrupted, OutOfTime
+from flagkit._circuit._codes import Code, CodeLike, find_distance, load_code
 from flagkit._protocols._model._space import Space
 from flagkit._protocols._proving._walk import Claim
 
@@ -18,16 +20,44 @@ def faults_for(distance: int) -> int:
     return int(distance) // 2
 
 
-def claim_for(code: CodeLike, distance: int | None, weight: str, clock: Clock) -> Claim:
-    """Without a distance, it claims as many faults as the code can correct errors."""
+def claim_for(code: CodeLike, distance: int | None, weight: str, clock: Clock, basis: str | None = None) -> Claim:
+    """Without a distance, it claims as many faults as the code can correct errors, and one for a state.
+
+    With a `basis`, the claim is about the code's logical zero or plus.
+    """
     loaded = load_code(code)
-    space = Space(loaded)
+    space = Space(loaded if basis is None else state_of(loaded, basis))
+    if distance is None and not loaded.k:
+        distance = 3
     if distance is None:
         try:
             own = find_distance(loaded, clock) or 0
+        except Interrupted:
+            raise
         except OutOfTime:
             raise InputError(f"the time ran out before the distance of {loaded.name} was found. Pass it.") from None
         if own < 3:
             raise InputError(f"{loaded.name} has distance {own}, so it corrects no error. Give a code of distance 3.")
         distance = own if own % 2 else own - 1
     return Claim(space, faults_for(distance), weight)
+
+
+def correcting_claim(code: CodeLike, distance: int | None, weight: str, clock: Clock) -> Claim:
+    """The same, where a state will not do."""
+    loaded = load_code(code)
+    if not loaded.k:
+        raise InputError(
+            f"{loaded.name} has no logical qubit, so there is nothing to correct. To prepare it adaptively, use "
+            "`flagkit build state --deterministic`, or Protocol.from_rule."
+        )
+    return claim_for(loaded, distance, weight, clock)
+
+
+def state_of(code: Code, basis: str) -> Code:
+    """Its logical zero or plus, as a code without logical qubits."""
+    if basis not in ("Z", "X", "z", "x"):
+        raise InputError(f"the basis is {basis!r}, but must be 'Z' for logical zero or 'X' for logical plus.")
+    if not code.k:
+        return code
+    logicals, word = (code.logical_zs, "zero") if basis.upper() == "Z" else (code.logical_xs, "plus")
+    return dataclasses.replace(load_code([*code.stabilizers, *logicals]), name=f"{code.name} {word}")

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._files import PathName, read_text, source_name
-from flagkit._faults._search import Clock
 from flagkit._protocols._claims import faults_for
 from flagkit._protocols._formats._json import Stored
 from flagkit._protocols._formats._reading import parse_document
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._protocol import Protocol
-from flagkit._protocols._proving._prove import prove
+from flagkit._protocols._proving._prove import prove, prove_to_the_end
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim
+from flagkit._protocols._rules._own_table import TableLike
 
 ProtocolLike: TypeAlias = "Protocol | PathName"
 Protocols: TypeAlias = "ProtocolLike | Sequence[ProtocolLike] | Mapping[str, ProtocolLike]"
@@ -38,7 +38,8 @@ def read_protocol(path: PathName) -> Protocol:
         True
     """
     stored = _stored(path)
-    protocol = Protocol(stored.scheme, stored.claim, stored.notes)
+    proof = prove_to_the_end(stored.scheme, stored.claim, as_listed=stored.version > 1)
+    protocol = Protocol(stored.scheme, stored.claim, stored.notes, proof)
     if not protocol.proof and stored.proved:
         raise InputError(
             f"{source_name(path)} says that its protocol is proved, but the check disagrees. {protocol.proof.summary} "
@@ -47,19 +48,30 @@ def read_protocol(path: PathName) -> Protocol:
     return protocol
 
 
+@stoppable
 def check_protocol(
     protocol: ProtocolLike,
     *,
     distance: int | None = None,
     weight: str | None = None,
+    table: TableLike | None = None,
     timeout: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> ProtocolVerdict:
     """Proves afresh. The distance and the weight default to the protocol's own."""
     clock = Clock(timeout, progress)
-    scheme, claim = parts_of(protocol) if isinstance(protocol, Protocol) else _stored(protocol)[:2]
-    faults = claim.faults if distance is None else faults_for(distance)
-    return prove(scheme, dataclasses.replace(claim, faults=faults, weight=weight or claim.weight), clock)
+    if isinstance(protocol, Protocol):
+        scheme, own = parts_of(protocol)
+        is_listed = False
+    else:
+        scheme, own, _, _, version = _stored(protocol)
+        is_listed = version > 1
+    claim = Claim(own.space, own.faults if distance is None else faults_for(distance), weight or own.weight)
+    if table is not None:
+        scheme, _ = parts_of(Protocol(scheme, claim).with_table(table))
+    # A file lists the corrections for its own claim.
+    as_listed = is_listed and claim.faults <= own.faults and claim.weight == own.weight
+    return prove(scheme, claim, clock, as_listed=as_listed)
 
 
 def parts_of(protocol: Protocol) -> tuple[Scheme, Claim]:

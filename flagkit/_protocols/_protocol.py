@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
@@ -11,29 +13,33 @@ import stim
 from flagkit._analysis._proof import counted
 from flagkit._base._display import report_html
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock
 from flagkit._circuit._codes import Code, CodeLike
-from flagkit._circuit._files import PathName, source_name, write_text
-from flagkit._faults._search import Clock
-from flagkit._protocols._claims import claim_for
+from flagkit._circuit._files import PathName, note, source_name, write_text
+from flagkit._protocols._claims import claim_for, correcting_claim
 from flagkit._protocols._formats._csv import table_text
 from flagkit._protocols._formats._json import Stored, document_text, to_document
 from flagkit._protocols._formats._qasm import qasm_text
 from flagkit._protocols._formats._reading import parse_document
 from flagkit._protocols._model._graph import END
-from flagkit._protocols._model._scheme import History, Position, Scheme
-from flagkit._protocols._proving._prove import prove, table_rows
+from flagkit._protocols._model._limits import TooLarge
+from flagkit._protocols._model._scheme import History, Scheme
+from flagkit._protocols._proving._cases import decoder_answers, table_rows
+from flagkit._protocols._proving._prove import prove_to_the_end
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim
-from flagkit._protocols._rules._derive import from_rule
+from flagkit._protocols._rules._histories import from_rule
+from flagkit._protocols._rules._own_table import TableLike, with_table
 from flagkit._protocols._rules._states import from_states
 
 SUFFIXES = (".json", ".qasm", ".csv")
 
 
 class Protocol:
-    """One cycle of adaptive error correction: a decision graph of Stim circuits that ends in a correction.
+    """A decision graph of Stim circuits that ends in a correction: one cycle of error correction, or a state's making.
 
-    The data are qubits 0 to n - 1. Get one from `build_protocol`, `read_protocol`, `from_rule` or `from_states`.
+    The data are qubits 0 to n - 1. Get one from `build_protocol`, `build_deterministic_state`, `read_protocol`,
+    `from_rule` or `from_states`.
 
     Attributes:
         notes: What a user should know about how it was made.
@@ -68,16 +74,20 @@ class Protocol:
         *,
         distance: int | None = None,
         weight: str = "pauli",
+        basis: str | None = None,
     ) -> Protocol:
         """Your own protocol. Whether it is fault tolerant is for `proof` or `check` to say.
 
         Args:
+            code: A code, whose errors the protocol corrects. Or a state, such as "cat:4", which its first circuit
+                prepares from resets, and which the others repair or prepare again.
             rule: From a history, as for `next`, to the next circuit. To stop, it returns None, and the correction is
                 derived, or it returns its own correction. Each circuit resets the ancillas that it uses, and each of
                 its results is a flag or measures a stabilizer.
             distance: The claim, and `weight` its meaning, as for `build_protocol`.
+            basis: "Z" or "X" makes it a preparation of the code's logical zero or plus.
         """
-        claim = claim_for(code, distance, weight, Clock())
+        claim = claim_for(code, distance, weight, Clock(), basis)
         scheme, notes = from_rule(rule, claim)
         return Protocol(scheme, claim, notes)
 
@@ -99,8 +109,20 @@ class Protocol:
                 A change is 1 for a raised flag, and for a check whose value differs from its last, at first +1.
             first: The first circuit and state.
         """
-        claim = claim_for(code, distance, weight, Clock())
+        claim = correcting_claim(code, distance, weight, Clock())
         return Protocol(from_states(rule, first, claim), claim)
+
+    def with_table(self, table: TableLike) -> Protocol:
+        """The same circuits with your own corrections, for `check` to judge.
+
+        Args:
+            table: Corrections by history, as `table()` gives them, or a CSV file with the columns `history` and
+                `correction`. Where the proof needs a row that it lacks, the protocol keeps its own, with a warning.
+        """
+        scheme, notes = with_table(self._scheme, self._claim, table)
+        for each in notes:
+            note(each)
+        return Protocol(scheme, self._claim, [*self.notes, *notes])
 
     @property
     def code(self) -> Code:
@@ -130,7 +152,7 @@ class Protocol:
     def proof(self) -> ProtocolVerdict:
         """The verdict on its distance, found on first use."""
         if self._proof is None:
-            self._proof = prove(self._scheme, self._claim, Clock())
+            self._proof = prove_to_the_end(self._scheme, self._claim)
         return self._proof
 
     def next(self, history: Sequence[Sequence[int]] = ()) -> stim.Circuit | stim.PauliString:
@@ -139,14 +161,7 @@ class Protocol:
         Args:
             history: For each circuit run so far, its result bits in the order of its measurements.
         """
-        position = Position()
-        for step, results in enumerate(history):
-            if position.node == END:
-                raise InputError(
-                    f"the history has results for {counted(len(history), 'circuit')}, but the protocol ended after "
-                    f"{step}. Start each cycle from the empty history."
-                )
-            position = self._scheme.after(position, _word(results, len(self._scheme.extraction(position.node).checks)))
+        position = self._scheme.reach(history)
         if position.node == END:
             return self._scheme.space.pauli(self._scheme.correction(position))
         return self._circuits[self._scheme.nodes[position.node].circuit].copy()
@@ -161,7 +176,11 @@ class Protocol:
 
     def to_json(self) -> dict[str, Any]:
         """The contents of its file, as plain values."""
-        return to_document(Stored(self._scheme, self._claim, self.notes, bool(self.proof)))
+        scheme = self._scheme
+        # Where there are too many cases to list, nothing is proved that would rely on them.
+        with contextlib.suppress(TooLarge):
+            scheme = dataclasses.replace(scheme, decoder=scheme.decoder.listing(decoder_answers(scheme, self._claim)))
+        return to_document(Stored(scheme, self._claim, self.notes, bool(self.proof)))
 
     def to_qasm(self) -> str:
         """OpenQASM 3 with a branch for each history, which `qiskit.qasm3.loads` reads."""
@@ -176,14 +195,16 @@ class Protocol:
             write_text(path, self.to_qasm() if suffix == ".qasm" else document_text(self.to_json()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (document_text(self.to_json()), self.proof)
+        stored = Stored(self._scheme, self._claim, self.notes, proved=False)
+        return _unpickled, (document_text(to_document(stored)), self._proof)
 
     def __str__(self) -> str:
         scheme = self._scheme
         trunk = [scheme.extraction(node) for node in scheme.trunk]
         longest = int(scheme.longest([1] * len(scheme.extractions)))
         lines = [
-            f"Protocol for {self.code.name}: {counted(self.ancillas, 'ancilla')}, "
+            f"Protocol {'that prepares' if scheme.space.is_state else 'for'} {self.code.name}: "
+            f"{counted(self.ancillas, 'ancilla')}, "
             f"{counted(len(scheme.extractions), 'circuit')}, {counted(len(scheme.nodes), 'node')}.",
             f"Without faults it runs {counted(len(trunk), 'circuit')}, with "
             f"{counted(sum(each.gates for each in trunk), 'two-qubit gate')} and "
@@ -198,7 +219,7 @@ class Protocol:
         return report_html(str(self))
 
 
-def _unpickled(text: str, proof: ProtocolVerdict) -> Protocol:
+def _unpickled(text: str, proof: ProtocolVerdict | None) -> Protocol:
     stored = parse_document(text, "the pickled protocol")
     return Protocol(stored.scheme, stored.claim, stored.notes, proof)
 
@@ -209,13 +230,3 @@ def vet_suffix(path: PathName) -> str:
     if suffix not in SUFFIXES:
         raise InputError(f"cannot tell the format of {name}. End its name in .json, .qasm or .csv.")
     return suffix
-
-
-def _word(results: Sequence[int], length: int) -> int:
-    bits = list(results) if isinstance(results, Iterable) else None
-    if bits is None or len(bits) != length or any(bit not in (0, 1) for bit in bits):
-        raise InputError(
-            f"the history holds {results!r:.60} for a circuit with {counted(length, 'result')}. Give one tuple of "
-            "result bits for each circuit, such as ((0, 1), (0, 0))."
-        )
-    return sum(1 << index for index, bit in enumerate(bits) if bit)

@@ -15,7 +15,6 @@ from flagkit._device._noise import NoiseLike, Noisy, choose_noise
 from flagkit._faults._search import with_result
 from flagkit._protocols._loading import Protocols, named_protocols, parts_of
 from flagkit._protocols._protocol import Protocol
-from flagkit._protocols._proving._prove import corrected_faults
 from flagkit._protocols._rates._jobs import Subject
 from flagkit._protocols._rates._results import ProtocolSamples
 from flagkit._protocols._rates._survey import Limits, Survey
@@ -87,15 +86,17 @@ def _subject(
 ) -> Subject:
     say(f"{name}: preparing")
     scheme, claim = parts_of(protocol)
+    if scheme.space.is_state and cycles > 1:
+        raise InputError(f"{name} prepares a state, which has no cycles. Leave out that option (--cycles).")
     safe = (protocol.proof.distance - 1) // 2
-    for note in protocol.notes if not scheme.is_decoded else ():
+    for note in protocol.notes if scheme.updates or not scheme.is_decoded else ():
         warnings.warn(f"{name}: {note}", stacklevel=4)
     if not protocol.proof:
         warnings.warn(f"{name}: {protocol.proof.summary}", stacklevel=4)
-    if protocol.proof.holds is False and cycles == 1:
+    if cycles == 1:
         # One cycle on a codeword needs only the first condition.
-        safe = corrected_faults(scheme, claim)
-    subject = Subject(name, scheme, cycles, safe)
+        safe = protocol.proof.conditions[0].faults
+    subject = Subject(name, scheme, claim, cycles, safe)
     if not all(subject.under(noisy).length for noisy in noises):
         raise InputError(
             f"the noise model {noises[0].name} puts no noise into {name}, which has no operation of its classes. "

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from flagkit._analysis._proof import pauli_text
 from flagkit._base._display import Svg
-from flagkit._protocols import END, Branch, Protocol, Scheme, history_text, parts_of
+from flagkit._protocols import END, Branch, Protocol, Scheme, parts_of, pattern_text
 from flagkit._report import _shapes as shapes
 
 MAX_ROWS = 120
@@ -136,10 +136,10 @@ class _Chooser:
         """A node's branches, grouped by where they lead, with the quiet one first."""
         quiet = self.scheme.extraction(node).reference
         ways: dict[tuple[int, int], list[Branch]] = {}
-        for branch in sorted(self.scheme.nodes[node].branches, key=lambda branch: branch.outcome ^ quiet):
+        for branch in sorted(self.scheme.nodes[node].branches, key=lambda each: (each.outcome ^ quiet) & ~each.ignored):
             ways.setdefault((branch.target, branch.fix), []).append(branch)
         return list(ways.values()) or [[Branch(quiet, END)]]
 
     def _arrow(self, node: int, way: list[Branch]) -> str:
-        outcomes = [history_text((self.scheme.extraction(node).spell(branch.outcome),)) for branch in way]
+        outcomes = [pattern_text(branch, len(self.scheme.extraction(node).checks)) or "-" for branch in way]
         return ",".join(outcomes if len(outcomes) <= _MAX_LISTED else [outcomes[0], "..."])

@@ -141,7 +141,7 @@ def _rates(samples: ProtocolSamples) -> Iterator[Html]:
     yield tag("h2", "Sampled rates")
     picture = data_url("image/svg+xml", figure_bytes(samples.plot(), "svg"))
     yield tag("img", src=picture, alt="A plot of the rates in the table below", class_="plot")
-    yield aside("Bars and bands are 95% intervals. On the dashed line, the rate per cycle equals p.")
+    yield aside("Bars and bands are 95% intervals. On the dashed line, the rate equals p.")
     yield from (table(header, rows, caption=title) for title, header, rows in samples.tables())
     yield tag("ul", *(tag("li", note) for note in notes(samples)), class_="aside")
 

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import signal
 
 import pytest
 import stim
@@ -44,7 +45,7 @@ def test_checks_are_shorter_where_waiting_qubits_decay():
 
 
 def test_distance_five_corrects_sampled_pairs():
-    protocol = flagkit.build_protocol(TWISTED, effort=0)
+    protocol = built(tuple(TWISTED))
     assert (protocol.distance, protocol.ancillas, protocol.proof.holds) == (5, 2, True)
     driver = Driver(protocol)
     rng = random.Random(0)
@@ -140,3 +141,17 @@ def test_answers_are_copies():
     protocol.next().clear()
     protocol.next([(0, 0)] * 4)[0] = "X"
     assert protocol.next().num_measurements == 2 and not protocol.next([(False, False)] * 4).weight
+
+
+def test_a_signal_ends_the_search_with_the_best_protocol_proved():
+    def press_once_there_is_one(message):
+        if "best" in message:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt) as interrupt:
+        flagkit.build_protocol("five-qubit", effort=1000, progress=press_once_there_is_one)
+    protocol = interrupt.value.result
+    assert protocol.proof.holds and "cut short" in protocol.notes[0]
+    with pytest.raises(KeyboardInterrupt) as interrupt:
+        flagkit.check(protocol, progress=lambda message: signal.raise_signal(signal.SIGINT))
+    assert "interrupted" in interrupt.value.result.summary

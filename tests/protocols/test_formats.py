@@ -5,6 +5,8 @@ import inspect
 import itertools
 import json
 import pickle
+import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,9 +14,12 @@ import stim
 
 import flagkit
 from tests.protocols.driver import Driver
-from tests.protocols.examples import FIVE, built, chao_reichardt, measurement
+from tests.protocols.examples import FIVE, STEANE, TWISTED, built, chao_reichardt, measurement, two_rounds
+from tests.protocols.reader import Reader, word
+from tests.protocols.test_rules import replayed
 
 STORED = Path(__file__).parent / "data" / "steane_version1.json"
+VERSION_2 = STORED.with_name("steane_version2.json")
 
 
 def all_answers(protocol, history=()):
@@ -43,7 +48,73 @@ def test_a_file_gives_the_same_answer_to_every_history(make, tmp_path):
 
 def test_a_file_of_version_one_opens():
     protocol = flagkit.read_protocol(STORED)
-    assert protocol.to_json() == json.loads(STORED.read_text()) and Driver(protocol).tolerates_one_fault()
+    assert protocol.to_json().items() >= (json.loads(STORED.read_text()) | {"version": 2}).items()
+    assert protocol.to_json() == json.loads(VERSION_2.read_text()) and Driver(protocol).tolerates_one_fault()
+
+
+def test_a_file_of_version_two_opens():
+    protocol = flagkit.read_protocol(VERSION_2)
+    assert protocol.to_json() == json.loads(VERSION_2.read_text())
+    assert all_answers(protocol, ((0, 0),) * 4) == all_answers(flagkit.read_protocol(STORED), ((0, 0),) * 4)
+
+
+def test_counts_of_the_release_resume(tmp_path):
+    protocols = {
+        "rule": flagkit.Protocol.from_rule("five-qubit", chao_reichardt(FIVE)),
+        "states": flagkit.Protocol.from_states("steane", *two_rounds(STEANE)),
+    }
+    options = {"max_shots": 1000, "pseudo_threshold": False, "workers": 1}
+    for path in STORED, VERSION_2:
+        counts = shutil.copy(STORED.with_name("released_counts.csv"), tmp_path)
+        assert flagkit.sample(protocols | {"file": path}, 0.01, csv=counts, **options).resumed == 3000
+
+
+def test_the_file_leaves_no_needed_correction_to_its_reader(tmp_path):
+    """With the likelihoods taken out of the costs, many products of causes tie."""
+    protocol = built(tuple(TWISTED))
+    document = protocol.to_json()
+    for cause in document["causes"]:
+        cause["cost"] //= 1000
+    driver = Driver(protocol, Reader(document, random.Random(0)).next)
+    guesser = Reader(document | {"corrections": []}, random.Random(0))
+    rng = random.Random(0)
+    assert all(driver.corrects("I", driver.random_faults(rng, 2)) for _ in range(30))
+    # The checker finds a run that the guesses fail. The reader of the whole file corrects it.
+    for group in document["corrections"]:
+        guesses = (guesser.correction(word(group["flags"]), word(syndrome)) for syndrome in group["syndromes"])
+        group["syndromes"] = {key: str(each / each.sign) for key, each in zip(group["syndromes"], guesses, strict=True)}
+    run = flagkit.check(saved(tmp_path, document)).runs[0]
+    assert replayed(driver, run)[0] in driver.ball(2)
+    assert replayed(Driver(protocol, guesser.next), run)[0] not in driver.ball(2)
+
+
+def test_a_reader_finds_every_correction_that_it_needs():
+    reader = Reader(json.loads(VERSION_2.read_text()) | {"causes": []}, random.Random(0))
+    assert Driver(flagkit.read_protocol(VERSION_2), reader.next).tolerates_one_fault()
+
+
+def test_a_file_that_lacks_a_needed_correction_is_not_proved(tmp_path):
+    document = json.loads(VERSION_2.read_text())
+    document["corrections"][-1]["syndromes"].popitem()
+    verdict = flagkit.check(saved(tmp_path, document))
+    assert verdict.holds is None and "lists no correction for the history" in verdict.summary
+    with pytest.raises(flagkit.InputError, match="the check disagrees"):
+        flagkit.read_protocol(saved(tmp_path, document))
+    document["corrections"][0]["syndromes"]["000000"] = "X0"
+    with pytest.raises(flagkit.InputError, match="must be a Pauli with that syndrome"):
+        flagkit.check(saved(tmp_path, document))
+
+
+def test_results_pickle():
+    bad = flagkit.Protocol.from_rule("five-qubit", chao_reichardt(FIVE, heeded=lambda results: results[0]))
+    options = {"max_shots": 100, "pseudo_threshold": False, "workers": 1}
+    samples = flagkit.sample(built("five-qubit"), 0.01, **options)
+    page = flagkit.report(built("five-qubit"), 0.01, **options)
+    assert isinstance(samples, flagkit.ProtocolSamples)
+    for result in bad.proof, bad.proof.conditions[0], samples, samples[0], samples[0].points[0]:
+        assert pickle.loads(pickle.dumps(result)) == result
+    assert pickle.loads(pickle.dumps(page)).to_json() == page.to_json()
+    assert pickle.loads(pickle.dumps(bad)).proof == bad.proof
 
 
 def test_a_changed_file_is_caught(tmp_path):
@@ -69,7 +140,7 @@ def test_a_changed_file_is_caught(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2"),
+        ({"version": 3}, "format version 3"),
         ({"format": "other"}, "lacks"),
         ({"distance": "3"}, '"distance" of the file'),
         ({"weight": "heavy"}, "the weight is"),

@@ -38,8 +38,8 @@ def assert_true_witness(protocol, verdict):
 
     def serves(mask, run):
         left = mask ^ driver.mask(run.error)
-        if run.condition == "correction":
-            return left in driver.ball(verdict.asked // 2)
+        if run.condition != "recovery":
+            return left in driver.ball(run.input.weight + len(run.faults))
         return any((left ^ each) % (1 << driver.size) == 0 for each in driver.ball(len(run.faults)))
 
     candidates = range(1 << len(driver.observables)) if verdict.remedy is None else [driver.mask(verdict.correction)]
@@ -193,9 +193,10 @@ def test_out_of_time_is_undecided():
     ("text", "message"),
     [
         ("CX 5 0\nMX 5", "line 1: CX 5 0 uses the ancilla 5 before any reset"),
-        ("RX 5\nCX 5 0\nMX 5", "random result, or disturbs"),
-        ("RX 5\nCX 5 0 5 1 5 2 5 3 5 4\nMX 5", "random result, or disturbs"),
-        ("RX 5\nM 5", "random result"),
+        ("RX 5\nCX 5 0\nMX 5", r"a random result even without faults: result 0 \(MX 5, line 3\)"),
+        ("R 5\nM 5\nTICK\nMPP X0*Z1", r"faults: result 1 \(MPP X0\*Z1, line 4\)\."),
+        ("RX 5\nCX 5 0 5 1 5 2 5 3 5 4\nMX 5", r"result 0 \(MX 5, line 3\) measures a logical operator"),
+        ("RX 5\nM 5", r"result 0 \(M 5, line 2\)"),
         ("RX 5\nCX 5 0", "disturbs"),
         ("R 0", "disturbs"),
         ("H 0", "changes the data"),
@@ -224,7 +225,7 @@ def test_faulty_rules_are_refused():
         with pytest.raises(flagkit.InputError, match=message):
             from_rule("five-qubit", rule)
     with pytest.raises(flagkit.InputError, match=r"memory limit.*from_states"):
-        from_rule("surface:5", lambda history: None)
+        from_rule("surface:5", lambda history: stim.PauliString("X0") if history else stim.Circuit("MPP Z0*Z0"))
     for rule, message in (lambda *_: (check, 0), "return to a state"), (lambda *_: (check, []), "cannot be hashed"):
         with pytest.raises(flagkit.InputError, match=message):
             from_states("five-qubit", rule, (check, 0))

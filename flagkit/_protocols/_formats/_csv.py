@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from flagkit._analysis._proof import pauli_text
 from flagkit._protocols._formats._json import bit_text
 from flagkit._protocols._model._scheme import Scheme
-from flagkit._protocols._proving._prove import Row
-from flagkit._protocols._proving._verdict import history_text
+from flagkit._protocols._proving._cases import Row
+from flagkit._protocols._proving._findings import history_text
 
 
 def table_text(scheme: Scheme, rows: Iterable[Row]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -13,21 +14,28 @@ from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim
 
 FORMAT = "flagkit protocol"
-VERSION = 1
+VERSION = 2
 
 
 class Stored(NamedTuple):
-    """What a file holds. `proved` is only what it says of itself."""
+    """What a file holds. `proved` is only what it says of itself. From version 2 on, it lists its corrections."""
 
     scheme: Scheme
     claim: Claim
     notes: Sequence[str]
     proved: bool
+    version: int = VERSION
 
 
 def bit_text(word: int, length: int) -> str:
     """Bit 0 first."""
     return format(word, f"0{length}b")[::-1] if length else ""
+
+
+def pattern_text(branch: Branch, length: int) -> str:
+    """Its outcome, with a dash for each result that it ignores."""
+    text = bit_text(branch.outcome, length)
+    return "".join("-" if branch.ignored >> at & 1 else bit for at, bit in enumerate(text)) if branch.ignored else text
 
 
 def to_document(stored: Stored) -> dict[str, Any]:
@@ -36,7 +44,7 @@ def to_document(stored: Stored) -> dict[str, Any]:
     decoder = scheme.decoder
 
     def branch_of(branch: Branch, results: int) -> dict[str, Any]:
-        fields: dict[str, Any] = {"on": bit_text(branch.outcome, results)}
+        fields: dict[str, Any] = {"on": pattern_text(branch, results)}
         if branch.target != END:
             fields["next"] = branch.target
         if branch.toggle:
@@ -49,6 +57,10 @@ def to_document(stored: Stored) -> dict[str, Any]:
         results = len(scheme.extractions[node.circuit].checks)
         return {"circuit": node.circuit, "branches": [branch_of(branch, results) for branch in node.branches]}
 
+    corrections: dict[int, dict[str, str]] = {}
+    error_text = functools.cache(lambda error: pauli_text(space.pauli(error)))
+    for flags, syndrome, error in decoder.tables.listed.tolist():
+        corrections.setdefault(flags, {})[bit_text(syndrome, space.size)] = error_text(error)
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -65,11 +77,15 @@ def to_document(stored: Stored) -> dict[str, Any]:
             for flags, error, cost in decoder.causes
         ],
         "nodes": list(map(node_of, scheme.nodes)),
+        "updates": [[bit_text(toggle, space.size) for toggle in toggles] for toggles in scheme.updates],
+        "corrections": [
+            {"flags": bit_text(flags, len(decoder.flags)), "syndromes": rows} for flags, rows in corrections.items()
+        ],
     }
 
 
 def document_text(document: dict[str, Any]) -> str:
-    """JSON with one line for each circuit, cause and node."""
+    """JSON with one line for each item of a list."""
 
     def value_text(value: Any) -> str:
         if not isinstance(value, list) or not value:

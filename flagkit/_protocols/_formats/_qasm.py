@@ -63,13 +63,14 @@ class _Writer:
     def write(self) -> str:
         scheme = self.scheme
         records = int(scheme.longest([len(each.checks) for each in scheme.extractions]))
-        if records > MAX_NESTING or 1 << scheme.space.size > MAX_LINES:
+        if records > MAX_NESTING or (not scheme.space.is_state and 1 << scheme.space.size > MAX_LINES):
             raise self._too_large()
         qubits = max(scheme.space.n, *(max(each.program.qubits, default=0) + 1 for each in scheme.extractions))
+        job = "The preparation of a state" if scheme.space.is_state else "One cycle of error correction"
         head = [
             "OPENQASM 3.0;",
             'include "stdgates.inc";',
-            f"// One cycle of error correction. The data are q[0] to q[{scheme.space.n - 1}].",
+            f"// {job}. The data are q[0] to q[{scheme.space.n - 1}].",
             *self.definitions,
             f"qubit[{qubits}] q;",
             f"bit[{max(records, 1)}] rec;",
@@ -107,7 +108,8 @@ class _Writer:
         extraction = self.scheme.extraction(position.node)
         outcome = results ^ extraction.flips(position.estimate)
         branches = self.scheme.nodes[position.node].branches
-        if known == len(extraction.checks) or all((each.outcome ^ outcome) % (1 << known) for each in branches):
+        misses = (((each.outcome ^ outcome) & ~each.ignored) % (1 << known) for each in branches)
+        if known == len(extraction.checks) or all(misses):
             return self._from(self.scheme.after(position, results), offset + len(extraction.checks))
         zero, one = (self._branches(position, offset, known + 1, results | bit << known) for bit in (0, 1))
         if zero == one:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from flagkit._base._errors import InputError
 from flagkit._circuit._codes import load_code, read_pauli
@@ -13,7 +16,7 @@ from flagkit._circuit._timeline import parse_program
 from flagkit._protocols._claims import faults_for
 from flagkit._protocols._formats._json import FORMAT, VERSION, Stored
 from flagkit._protocols._model._decoder import MAX_COST, Cause, Decoder, Flag
-from flagkit._protocols._model._extraction import Extraction
+from flagkit._protocols._model._extraction import Extraction, vet_beginning
 from flagkit._protocols._model._graph import END, Branch, Node
 from flagkit._protocols._model._limits import MAX_STEPS, MAX_WORD_BITS
 from flagkit._protocols._model._scheme import Scheme
@@ -23,16 +26,24 @@ from flagkit._protocols._proving._walk import Claim
 
 def parse_document(text: str, name: str) -> Stored:
     try:
-        document = json.loads(text)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not JSON: {error}. Give a file that `flagkit build protocol` wrote.") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
             f'{name} is JSON, but lacks "format": "{FORMAT}". Give a file that flagkit wrote a protocol to.'
         )
-    if type(version := document.get("version")) is not int or version != VERSION:
-        raise InputError(f"{name} has format version {version!r}, and this flagkit reads {VERSION}. Upgrade flagkit.")
-    return _Reader(name, document).read()
+    if type(version := document.get("version")) is not int or not 1 <= version <= VERSION:
+        raise InputError(f"{name} has format version {version!r}, and this flagkit reads 1 to {VERSION}. Upgrade it.")
+    # Version 1 lists no corrections, and none of its branches ignores a result.
+    return _Reader(name, document | ({"updates": [], "corrections": []} if version == 1 else {})).read()
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers differ on which of two values under one key counts."""
+    if len(record := dict(pairs)) < len(pairs):
+        raise ValueError(f"the key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r} stands twice in an object")
+    return record
 
 
 class _Reader:
@@ -53,10 +64,15 @@ class _Reader:
         if not listed:
             raise self._wrong("the file", "nodes", "at least one node")
         nodes = [self._node(node, index, len(listed), extractions) for index, node in enumerate(listed)]
-        scheme = Scheme(self.space, extractions, nodes, self._decoder(extractions))
+        vet_beginning(extractions[nodes[0].circuit].program, self.space)
+        decoder = Decoder.ideal(self.space) if self.space.is_state else self._decoder(extractions)
+        scheme = Scheme(self.space, extractions, nodes, decoder, self._updates(extractions))
+        if self.space.is_state and scheme.is_decoded:
+            raise self._wrong("the file", "nodes", "without toggles and updates, since it prepares a state")
         if scheme.longest([1] * len(extractions)) > MAX_STEPS:
             raise self._wrong("the file", "nodes", f"a graph whose runs have at most {MAX_STEPS:,} circuits")
-        return Stored(scheme, claim, self._items(self.document, "notes", str, "the file"), self._top("proved", bool))
+        notes = self._items(self.document, "notes", str, "the file")
+        return Stored(scheme, claim, notes, self._top("proved", bool), self._top("version", int))
 
     def _space(self) -> Space:
         described = self._top("code", dict)
@@ -70,21 +86,48 @@ class _Reader:
     def _node(self, node: dict[str, Any], index: int, count: int, extractions: Sequence[Extraction]) -> Node:
         place = f"node {index}"
         circuit = self._number(node, "circuit", range(len(extractions)), place)
+        results = len(extractions[circuit].checks)
         branches = []
         for branch in self._items(node, "branches", dict, place):
             if not branch.keys() <= {"on", "toggle", "next" if "next" in branch else "fix"}:
                 raise self._wrong(place, "branches", 'objects with "on", "toggle", and "next" or "fix"')
+            pattern = self._field(branch, "on", str, place)
+            ignored = sum(1 << at for at, bit in enumerate(pattern) if bit == "-") if self._top("updates", list) else 0
             branches.append(
                 Branch(
-                    self._bits(branch, "on", len(extractions[circuit].checks), place),
+                    self._word(pattern.replace("-", "0") if ignored else pattern, "on", results, place),
                     self._number(branch, "next", range(index + 1, count), place) if "next" in branch else END,
                     self._bits(branch, "toggle", self.space.size, place) if "toggle" in branch else 0,
                     self._error(branch, "fix", place) if "fix" in branch else 0,
+                    ignored,
                 )
             )
         if len({branch.outcome for branch in branches}) < len(branches):
             raise self._wrong(place, "branches", "on different outcomes")
+        if any(branch.ignored for branch in branches) and not _is_partition(branches, results):
+            raise self._wrong(place, "branches", "such that each outcome fits exactly one, since some have dashes")
         return Node(circuit, tuple(sorted(branches)))
+
+    def _updates(self, extractions: Sequence[Extraction]) -> list[list[int]]:
+        updates = self._items(self.document, "updates", list, "the file")
+        if updates and [*map(len, updates)] != [len(each.checks) for each in extractions]:
+            raise self._wrong("the file", "updates", "empty, or a list for each circuit with one for each result")
+        return [[self._word(text, "updates", self.space.size, "the file") for text in texts] for texts in updates]
+
+    def _corrections(self, flag_count: int) -> dict[tuple[int, int], int]:
+        rows = {}
+        seen = set()
+        for index, group in enumerate(self._items(self.document, "corrections", dict, "the file")):
+            place = f"item {index} of the corrections"
+            if (flags := self._bits(group, "flags", flag_count, place)) in seen:
+                raise self._wrong(place, "flags", "different from those of the others")
+            seen.add(flags)
+            for text in (syndromes := self._field(group, "syndromes", dict, place)):
+                syndrome = self._word(text, "syndromes", self.space.size, place)
+                rows[flags, syndrome] = error = self._error(syndromes, text, place)
+                if error & self.space.syndrome != syndrome:
+                    raise self._wrong(place, text, "a Pauli with that syndrome")
+        return rows
 
     def _decoder(self, extractions: Sequence[Extraction]) -> Decoder:
         flags = []
@@ -103,7 +146,7 @@ class _Reader:
         ]
         if set(self.space.singles.ravel().tolist()) - {0, *(cause.error for cause in causes if not cause.flags)}:
             raise self._wrong("the file", "causes", "a list with every error on one qubit, without flags")
-        return Decoder.of(self.space, flags, causes, self._top("apart", bool))
+        return Decoder.of(self.space, flags, causes, self._top("apart", bool)).listing(self._corrections(len(flags)))
 
     def _top(self, key: str, kind: type) -> Any:
         return self._field(self.document, key, kind, "the file")
@@ -125,8 +168,10 @@ class _Reader:
         return int(number)
 
     def _bits(self, owner: dict[str, Any], key: str, length: int, place: str) -> int:
-        text = self._field(owner, key, str, place)
-        if len(text) != length or text.strip("01"):
+        return self._word(self._field(owner, key, str, place), key, length, place)
+
+    def _word(self, text: Any, key: str, length: int, place: str) -> int:
+        if not isinstance(text, str) or len(text) != length or text.strip("01"):
             raise self._wrong(place, key, f"{length} bits")
         return int(text[::-1] or "0", 2)
 
@@ -140,3 +185,9 @@ class _Reader:
 
     def _wrong(self, place: str, key: str, wanted: str) -> InputError:
         return InputError(f'{self.name}: "{key}" of {place} must be {wanted}. Correct it, or write the file again.')
+
+
+def _is_partition(branches: Sequence[Branch], results: int) -> bool:
+    outcomes, ignored = np.array([(branch.outcome, branch.ignored) for branch in branches]).T
+    overlaps = (np.count_nonzero((outcomes ^ each.outcome) & ~(ignored | each.ignored) == 0) for each in branches)
+    return sum(1 << each.ignored.bit_count() for each in branches) == 1 << results and max(overlaps) == 1

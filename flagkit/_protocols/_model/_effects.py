@@ -30,13 +30,13 @@ class Effects:
 
     Attributes:
         inputs: For X and for Z on each data qubit before the circuit: the error that it becomes, and its flips.
-        random: Whether some result, or some stabilizer or logical operator of the output, is left to chance.
+        random: The bits of the output's error, and the results, that a reset or a measurement leaves to chance.
     """
 
     errors: Ints
     flips: Ints
     inputs: Ints
-    random: bool
+    random: tuple[int, int]
     timeline: Timeline
     tape: Tape
     effect_of: Ints
@@ -60,7 +60,9 @@ class Effects:
             if origin.step < len(waits) and origin.step in used and not origin.before:
                 inputs[origin.step] = effects[effect_of[16 * place + 1 : 16 * place + 3]]
         errors, flips = table.logical.T.copy()
-        return Effects(errors, flips, inputs, bool(random.any()), timeline, tape, effect_of.astype(np.int64))
+        return Effects(
+            errors, flips, inputs, (int(random[0]), int(random[1])), timeline, tape, effect_of.astype(np.int64)
+        )
 
     def plainest(self, effect: int) -> tuple[Op | None, dict[int, str]]:
         """A fault with this effect: the operation that it follows, or None at the start, and its Pauli.

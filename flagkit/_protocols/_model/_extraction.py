@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import stim
 
+from flagkit._analysis._proof import counted
 from flagkit._base._errors import InputError
-from flagkit._base._gf2 import Span, bits, total, transpose
-from flagkit._base._pauli import (
-    STIM_LETTERS,
-)
-from flagkit._circuit._codes import sparse_text
-from flagkit._circuit._timeline import Kind, Op, Program, op_text, relabel, to_circuit, vet_size
+from flagkit._circuit._timeline import Kind, Op, Program, op_text, to_circuit, vet_size
 from flagkit._protocols._model._effects import Effects
 from flagkit._protocols._model._limits import MAX_WORD_BITS
+from flagkit._protocols._model._noiseless import measured_checks, reference_results, vet_determinism
 from flagkit._protocols._model._space import Space
 
 
@@ -22,7 +20,7 @@ from flagkit._protocols._model._space import Space
 class Extraction:
     """A circuit that lets every error on the data pass unchanged, and whose results depend only on the syndrome.
 
-    Bit i of a word of results is result i.
+    Or it `prepares` a state from scratch, and all its results are flags. Bit i of a word of results is result i.
 
     Attributes:
         reference: The results for a codeword.
@@ -35,6 +33,7 @@ class Extraction:
     checks: tuple[int, ...]
     effects: Effects
     gates: int
+    prepares: bool
 
     @staticmethod
     def of(program: Program, space: Space) -> Extraction:
@@ -47,14 +46,16 @@ class Extraction:
                 f"{program.name} has {results} results, past the limit of {MAX_WORD_BITS}. Split it into several."
             )
         effects = Effects.of(program, space.singles, results)
-        if effects.random:
+        prepares = _first_unreset(program, space.n) is None
+        if prepares and not space.is_state:
             raise InputError(
-                f"{program.name} has a random result, or disturbs the encoded state, even without faults. Each "
-                f"result must be a flag or measure a stabilizer of {space.code.name}, on qubits 0 to {space.n - 1}."
+                f"{program.name} resets all the data, which disturbs the encoded state. If the protocol is to prepare "
+                'logical zero or plus, pass basis="Z" or "X" to Protocol.from_rule.'
             )
-        checks = _measured_checks(program, space, effects, results)
+        vet_determinism(program, space, effects, prepares)
+        checks = (0,) * results if prepares else measured_checks(program, space, effects, results)
         gates = sum(max(len(op.qubits) - 1, 0) * times for op, times in program.counted_ops() if op.is_gate)
-        return Extraction(program, _reference(program, space), checks, effects, gates)
+        return Extraction(program, reference_results(program, space), checks, effects, gates, prepares)
 
     @property
     def circuit(self) -> stim.Circuit:
@@ -71,6 +72,31 @@ class Extraction:
 
     def spell(self, results: int) -> tuple[int, ...]:
         return tuple(results >> index & 1 for index in range(len(self.checks)))
+
+    def word(self, results: Sequence[int]) -> int:
+        """From the results that a user gives."""
+        given = list(results) if isinstance(results, Iterable) else None
+        if given is None or len(given) != len(self.checks) or any(bit not in (0, 1) for bit in given):
+            raise InputError(
+                f"the history holds {results!r:.60} for a circuit with {counted(len(self.checks), 'result')}. Give "
+                "one tuple of result bits for each circuit, such as ((0, 1), (0, 0))."
+            )
+        return sum(1 << index for index, bit in enumerate(given) if bit)
+
+
+def vet_beginning(program: Program, space: Space) -> None:
+    """The first circuit of a state's protocol must prepare it."""
+    if space.is_state and (qubit := _first_unreset(program, space.n)) is not None:
+        raise InputError(
+            f"{program.name} does not begin with a reset of qubit {qubit}, but {space.code.name} is a state, which "
+            f"the first circuit must prepare. Reset each of the qubits 0 to {space.n - 1} first."
+        )
+
+
+def _first_unreset(program: Program, n: int) -> int | None:
+    """A data qubit that does not start with a reset, if there is one."""
+    firsts = {q: op for op in reversed(list(program.ops())) if op.is_gate for q in op.qubits}
+    return next((q for q in range(n) if q not in firsts or firsts[q].kind is not Kind.RESET), None)
 
 
 def _vet_operations(program: Program, n: int) -> None:
@@ -93,38 +119,3 @@ def _objection(op: Op, ready: set[int]) -> str:
         ancilla = min(set(op.qubits) - ready)
         return f"uses the ancilla {ancilla} before any reset. Each circuit must reset the ancillas that it uses."
     return ""
-
-
-def _measured_checks(program: Program, space: Space, effects: Effects, results: int) -> tuple[int, ...]:
-    """Solves for the flips of a syndrome's bits, and so finds whether anything but the syndrome flips a result."""
-    span = Span()
-    for qubit, pair in enumerate(effects.inputs.tolist()):
-        for letter, (error, flips) in zip("XZ", pair, strict=True):
-            if error != space.singles[qubit, STIM_LETTERS.index(letter)]:
-                raise InputError(
-                    f"{program.name} changes the data: it turns the error {letter}{qubit} into "
-                    f"{sparse_text(space.pauli(error))}. A protocol's circuits may only measure stabilizers."
-                )
-            rest, unexplained = span.add(error & space.syndrome, flips)
-            if unexplained and not rest:
-                raise InputError(
-                    f"{program.name}: result {next(bits(unexplained))} measures a logical operator of "
-                    f"{space.code.name}. A protocol's circuits may only measure stabilizers."
-                )
-    return tuple(transpose((span.reduce(1 << bit)[1] for bit in range(space.size)), results))
-
-
-def _reference(program: Program, space: Space) -> int:
-    """The results of a run without faults. Signs are all that the fault table cannot see."""
-    ancillas = [q for q in program.qubits if q >= space.n]
-    places = {q: q for q in range(space.n)} | {q: k for k, q in enumerate(ancillas, len(space.encoder))}
-    simulator = stim.TableauSimulator()
-    simulator.do_tableau(space.encoder, list(range(len(space.encoder))))
-    simulator.do(to_circuit(relabel(program.body, places)))
-    signs = map(simulator.peek_observable_expectation, space.paired_stabilizers)
-    if any(sign != 1 for sign in signs):
-        raise InputError(
-            f"{program.name} applies a Pauli to the data even without faults. A protocol's circuits may only measure "
-            "stabilizers: look for a missing or a stray gate."
-        )
-    return total(1 << index for index, bit in enumerate(simulator.current_measurement_record()) if bit)

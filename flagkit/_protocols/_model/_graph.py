@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._jit import Ints
+from flagkit._base._jit import Ints, inlined, popcount
 
 END = -1
+NO_BRANCH = -1
 
 
 class Branch(NamedTuple):
@@ -23,16 +24,24 @@ class Branch(NamedTuple):
         target: A later node, or END.
         toggle: The bits of the estimate that change.
         fix: At the end, an error by which the decoder's correction is multiplied.
+        ignored: The results that may have either value. They are zero in `outcome`, and `toggle` is for that case.
     """
 
     outcome: int
     target: int
     toggle: int = 0
     fix: int = 0
+    ignored: int = 0
+
+    def takes(self, outcome: int) -> bool:
+        return outcome & ~self.ignored == self.outcome
 
 
 class Node(NamedTuple):
-    """A circuit, by its index, and its branches in order of outcome. An outcome without one ends the protocol."""
+    """A circuit, by its index, and its branches in order of outcome. An outcome without one ends the protocol.
+
+    If some branch ignores results, then every outcome has exactly one branch.
+    """
 
     circuit: int
     branches: tuple[Branch, ...]
@@ -43,6 +52,8 @@ class Graph(NamedTuple):
 
     Attributes:
         raised: The flags that each branch toggles, as the decoder numbers them.
+        bit_toggles: By circuit and result, what a 1 there adds to the toggle of a branch that ignores it.
+        bit_flags: What it adds to the flags.
     """
 
     circuits: Ints
@@ -52,21 +63,57 @@ class Graph(NamedTuple):
     toggles: Ints
     fixes: Ints
     raised: Ints
+    ignored: Ints
+    bit_toggles: Ints = np.zeros((0, 0), dtype=np.int64)
+    bit_flags: Ints = np.zeros((0, 0), dtype=np.int64)
 
     @staticmethod
     def of(nodes: Sequence[Node]) -> Graph:
         """With no flags raised."""
         branches = [branch for node in nodes for branch in node.branches]
         fields = np.fromiter(itertools.chain.from_iterable(branches), np.int64).reshape(-1, len(Branch._fields))
-        outcomes, targets, toggles, fixes = fields.T.copy()
+        outcomes, targets, toggles, fixes, ignored = fields.T.copy()
         circuits = np.array([node.circuit for node in nodes], dtype=np.int64)
         first = np.cumsum([0, *(len(node.branches) for node in nodes)], dtype=np.int64)
-        return Graph(circuits, first, outcomes, targets, toggles, fixes, np.zeros_like(fixes))
+        return Graph(circuits, first, outcomes, targets, toggles, fixes, np.zeros_like(fixes), ignored)
 
     @property
     def sources(self) -> Ints:
         """The node of each branch."""
         return np.repeat(np.arange(len(self.circuits)), np.diff(self.first))
+
+
+@inlined
+def find_branch(graph: Graph, node: int, outcome: int) -> int:
+    """The one that this outcome takes, or NO_BRANCH."""
+    low = graph.first[node]
+    high = graph.first[node + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if graph.outcomes[middle] == outcome:
+            return int(middle)
+        if graph.outcomes[middle] < outcome:
+            low = middle + 1
+        else:
+            high = middle
+    for branch in range(graph.first[node], low if len(graph.bit_toggles) else 0):
+        if outcome & ~graph.ignored[branch] == graph.outcomes[branch]:
+            return branch
+    return NO_BRANCH
+
+
+@inlined
+def changes_on(graph: Graph, node: int, branch: int, outcome: int) -> tuple[int, int]:
+    """What taking a branch with this outcome adds to the estimate, and to the flags."""
+    toggle = graph.toggles[branch]
+    raised = graph.raised[branch]
+    ones = outcome & graph.ignored[branch]
+    while ones:
+        result = popcount((ones & -ones) - 1)
+        toggle ^= graph.bit_toggles[graph.circuits[node], result]
+        raised ^= graph.bit_flags[graph.circuits[node], result]
+        ones &= ones - 1
+    return toggle, raised
 
 
 def minimised(nodes: Sequence[Node]) -> list[Node]:
@@ -75,10 +122,10 @@ def minimised(nodes: Sequence[Node]) -> list[Node]:
     places = {END: END}
     for index in reversed(range(len(nodes))):
         circuit, branches = nodes[index]
-        node = Node(circuit, tuple(Branch(b.outcome, places[b.target], b.toggle, b.fix) for b in branches))
+        node = Node(circuit, tuple(Branch(b.outcome, places[b.target], *b[2:]) for b in branches))
         places[index] = distinct.setdefault(node, len(distinct))
     numbers = {place: len(distinct) - 1 - place for place in distinct.values()} | {END: END}
     return [
-        Node(circuit, tuple(Branch(b.outcome, numbers[b.target], b.toggle, b.fix) for b in branches))
+        Node(circuit, tuple(Branch(b.outcome, numbers[b.target], *b[2:]) for b in branches))
         for circuit, branches in reversed(distinct)
     ]

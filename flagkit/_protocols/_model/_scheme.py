@@ -9,10 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flagkit._analysis._proof import counted
+from flagkit._base._errors import InputError
+from flagkit._base._gf2 import bits, total
 from flagkit._base._jit import Ints
 from flagkit._protocols._model._decoder import Decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END, Graph, Node
+from flagkit._protocols._model._limits import MAX_WORD_BITS
 from flagkit._protocols._model._space import Space
 
 History = tuple[tuple[int, ...], ...]
@@ -22,6 +26,7 @@ class Circuits(NamedTuple):
     """Circuits in the form that kernels read.
 
     Circuit c has the results `results[c]:results[c + 1]` of `checks`, and the effects `first[c]:first[c + 1]`.
+    It lets the bits `kept[c]` of an error pass, which are none if it prepares a state.
     """
 
     references: Ints
@@ -30,6 +35,7 @@ class Circuits(NamedTuple):
     first: Ints
     errors: Ints
     flips: Ints
+    kept: Ints
 
     @staticmethod
     def of(extractions: Sequence[Extraction]) -> Circuits:
@@ -40,6 +46,7 @@ class Circuits(NamedTuple):
             np.cumsum([0, *(len(each.effects.errors) for each in extractions)], dtype=np.int64),
             np.concatenate([each.effects.errors for each in extractions]),
             np.concatenate([each.effects.flips for each in extractions]),
+            np.array([0 if each.prepares else -1 for each in extractions], dtype=np.int64),
         )
 
 
@@ -54,12 +61,18 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """The correction is the last branch's fix, times the decoder's answer to the estimate and the flags."""
+    """The correction is the last branch's fix, times the decoder's answer to the estimate and the flags.
+
+    Attributes:
+        updates: For each result of each circuit, what a 1 there adds to the estimate on a branch that ignores it.
+            It is empty if no branch ignores any.
+    """
 
     space: Space
     extractions: tuple[Extraction, ...]
     nodes: Sequence[Node]
     decoder: Decoder
+    updates: Sequence[Sequence[int]] = ()
 
     @functools.cached_property
     def circuits(self) -> Circuits:
@@ -67,16 +80,17 @@ class Scheme:
 
     @functools.cached_property
     def graph(self) -> Graph:
-        return with_flags(Graph.of(self.nodes), self.extractions, self.decoder)
-
-    @functools.cached_property
-    def _raised(self) -> list[int]:
-        return list(self.graph.raised.tolist())
+        bit_toggles, bit_flags = np.zeros((2, len(self.updates), MAX_WORD_BITS), dtype=np.int64)
+        for circuit, toggles in enumerate(self.updates):
+            bit_toggles[circuit, : len(toggles)] = toggles
+            bit_flags[circuit] = self.decoder.raised(circuit, 1 << np.arange(MAX_WORD_BITS))
+        graph = with_flags(Graph.of(self.nodes), self.extractions, self.decoder)
+        return graph._replace(bit_toggles=bit_toggles, bit_flags=bit_flags)
 
     @functools.cached_property
     def is_decoded(self) -> bool:
         """Whether it keeps an estimate. If not, its outcomes are the raw results, and its fixes are the corrections."""
-        return bool(self.graph.toggles.any())
+        return bool(self.updates or self.graph.toggles.any() or self.decoder.flags)
 
     @property
     def ancillas(self) -> int:
@@ -87,12 +101,27 @@ class Scheme:
 
     def after(self, position: Position, results: int) -> Position:
         """The position once its node's circuit has given these results."""
-        outcome = results ^ self.extraction(position.node).flips(position.estimate)
-        for index, branch in enumerate(self.nodes[position.node].branches, self.graph.first[position.node]):
-            if branch.outcome == outcome:
-                flags = position.flags ^ self._raised[index]
-                return Position(branch.target, position.estimate ^ branch.toggle, flags, branch.fix)
+        circuit, branches = self.nodes[position.node]
+        extraction = self.extractions[circuit]
+        outcome = results ^ extraction.flips(position.estimate)
+        for branch in branches:
+            if branch.takes(outcome):
+                toggle = branch.toggle ^ total(self.updates[circuit][at] for at in bits(outcome & branch.ignored))
+                flags = position.flags ^ self.decoder.raised(circuit, outcome ^ extraction.reference)
+                return Position(branch.target, position.estimate ^ toggle, flags, branch.fix)
         return position._replace(node=END)
+
+    def reach(self, history: Sequence[Sequence[int]]) -> Position:
+        """The position after a history that a user gives."""
+        position = Position()
+        for step, results in enumerate(history):
+            if position.node == END:
+                raise InputError(
+                    f"the history has results for {counted(len(history), 'circuit')}, but the protocol ended after "
+                    f"{step}. Start each cycle from the empty history."
+                )
+            position = self.after(position, self.extraction(position.node).word(results))
+        return position
 
     def correction(self, position: Position) -> int:
         return position.fix ^ int(self.decoder(np.array([position.estimate]), np.array([position.flags]))[0])
@@ -107,7 +136,7 @@ class Scheme:
             results = extraction.reference ^ extraction.flips(error) ^ flips
             path.append((position.node, results))
             position = self.after(position, results)
-            error ^= more
+            error = more if extraction.prepares else error ^ more
         return path
 
     def history(self, path: Sequence[tuple[int, int]]) -> History:

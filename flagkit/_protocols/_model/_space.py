@@ -39,6 +39,7 @@ class Space:
 
     Attributes:
         code: The code. If it is CSS, its X generators come first.
+        is_state: Whether it has no logical qubit, so that its protocols prepare it.
         size: The number of generators.
         syndrome: The mask of a word's syndrome.
         singles: The word of I, X, Y and Z on each qubit.
@@ -50,6 +51,7 @@ class Space:
             code = dataclasses.replace(code, stabilizers=tuple(x_first))
         self.code = code
         self.n = code.n
+        self.is_state = not code.k
         self.size = code.n - code.k
         self.syndrome = (1 << self.size) - 1
         _vet_size(self)
@@ -76,6 +78,17 @@ class Space:
 
     def word(self, pauli: stim.PauliString) -> int:
         return total(int(self.singles[q, pauli[q]]) for q in pauli.pauli_indices())
+
+    def generators_of(self, stabilizer: stim.PauliString) -> int:
+        """The mask of the generators whose product it is, up to its sign."""
+        return self._generators.reduce(to_vector(stabilizer))[1]
+
+    @functools.cached_property
+    def _generators(self) -> Span:
+        span = Span()
+        for index, generator in enumerate(self.code.stabilizers):
+            span.add(to_vector(generator), 1 << index)
+        return span
 
     def pauli(self, word: int) -> stim.PauliString:
         """A light Pauli with this word. It is a lightest one if the code is small, or if the weight is at most two."""
@@ -140,9 +153,9 @@ class Space:
 
 def _vet_size(space: Space) -> None:
     code = space.code
-    if not code.k or not space.size:
-        raise InputError(f"{code.name} has no logical qubit or no check, so there is nothing to correct. Give a code.")
-    if (width := max(sector.width for sector in space.sectors)) > MAX_TABLE_BITS:
+    if not space.size:
+        raise InputError(f"{code.name} has no check, so there is nothing to correct. Give a code.")
+    if code.k and (width := max(sector.width for sector in space.sectors)) > MAX_TABLE_BITS:
         limit = f"A table may have 2^{MAX_TABLE_BITS} rows, and a CSS code has one for X and one for Z."
         raise TooLarge.of(f"{code.name}: a correction table of 2^{width} rows", f"{limit} Use a smaller code.")
     if code.n + code.k > MAX_WORD_BITS:

@@ -23,7 +23,7 @@ class Demands(NamedTuple):
     used: Ints
     exact: np.ndarray
 
-    def select(self, which: Ints | list[int] | slice) -> Demands:
+    def select(self, which: np.ndarray | list[int] | slice) -> Demands:
         return Demands(self.errors[which], self.used[which], self.exact[which])
 
     def met(self, claim: Claim, corrections: Ints) -> np.ndarray:
@@ -35,7 +35,8 @@ class Demands(NamedTuple):
     def corrections(self, claim: Claim) -> Ints:
         """All that serve every run. If none is exact, each stands for all errors with its syndrome."""
         if self.exact.any():
-            found: Ints = claim.ball.words ^ self.errors[self.exact.argmax()]
+            first = self.exact.argmax()
+            found: Ints = claim.ball.within(self.used[first]) ^ self.errors[first]
         else:
             found = claim.ball.within(self.used.min()) ^ self.errors[self.used.argmin()]
         done = 0

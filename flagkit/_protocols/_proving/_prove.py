@@ -1,92 +1,86 @@
-"""The check of a protocol, and the correction table that is its by-product."""
+"""The check of a protocol: each condition alone, for ever more faults."""
 
 from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from flagkit._faults._search import Clock, OutOfTime, reason_for, with_result
+from flagkit._base._stopping import Clock, OutOfTime
+from flagkit._faults._search import reason_for
 from flagkit._protocols._model._limits import TooLarge
-from flagkit._protocols._model._scheme import History, Scheme
+from flagkit._protocols._model._scheme import Scheme
+from flagkit._protocols._proving._findings import ConditionVerdict, history_text
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim, Condition, endings
-from flagkit._protocols._proving._witness import path_of, refuted
+from flagkit._protocols._proving._witness import name_of, path_of, refuted
 
 _WITNESSES = 12  # failing histories that are searched for a clash of only two runs
 
 
-def prove(scheme: Scheme, claim: Claim, clock: Clock) -> ProtocolVerdict:
-    verdict = ProtocolVerdict(None, claim.distance, 0, claim.weight)
-    witnesses = []
+class _Unlisted(Exception):
+    """A run needs a correction that the protocol's file leaves to the reader."""
+
+
+def prove(scheme: Scheme, claim: Claim, clock: Clock, *, as_listed: bool = False) -> ProtocolVerdict:
+    """With `as_listed`, the proof may rely only on the corrections that the decoder lists."""
+    found = {condition: ConditionVerdict(name_of(condition, claim), None, -1) for condition in claim.conditions}
+    for faults, condition in itertools.product(range(claim.faults + 1), claim.conditions):
+        so_far = found[condition]
+        if so_far.holds is not None or so_far.reason:
+            continue
+        clock.say(f"proving the {so_far.name} condition at distance {2 * faults + 1}")
+        try:
+            failure = _failure(so_far, scheme, claim, condition, clock, as_listed and scheme.is_decoded)
+        except (OutOfTime, TooLarge, _Unlisted) as stop:
+            reason = reason_for(stop) if isinstance(stop, OutOfTime) else str(stop).partition(". ")[0]
+            found[condition] = dataclasses.replace(so_far, reason=reason)
+        else:
+            holds = True if faults == claim.faults else None
+            found[condition] = failure or dataclasses.replace(so_far, holds=holds, faults=faults)
+    return ProtocolVerdict.of(tuple(found.values()), claim.distance, claim.weight)
+
+
+def prove_to_the_end(scheme: Scheme, claim: Claim, *, as_listed: bool = False) -> ProtocolVerdict:
+    """For a verdict that is kept. A signal raises Interrupted, in place of leaving it undecided."""
+    clock = Clock()
+    verdict = prove(scheme, claim, clock, as_listed=as_listed)
+    clock.check()
+    return verdict
+
+
+def _failure(
+    so_far: ConditionVerdict, scheme: Scheme, claim: Claim, condition: Condition, clock: Clock, as_listed: bool
+) -> ConditionVerdict | None:
+    """The verdict with its plainest witness, if one more fault than it has proved breaks the condition."""
+    witnesses: list[ConditionVerdict] = []
+    failing_runs = _failing_runs(scheme, claim, condition, clock, so_far.faults + 1, as_listed)
     try:
-        for failing in itertools.islice(_failing_runs(scheme, claim, clock), _WITNESSES):
-            witnesses.append(refuted(verdict, scheme, claim, failing))
+        for failing in itertools.islice(failing_runs, _WITNESSES):
+            witnesses.append(refuted(so_far, scheme, claim, condition, failing))
             if len(witnesses[-1].runs) <= 2:
                 break
-    except (OutOfTime, TooLarge) as stop:
+    except (OutOfTime, TooLarge, _Unlisted):
         if not witnesses:
-            reason = reason_for(stop) if isinstance(stop, OutOfTime) else str(stop).partition(". ")[0]
-            return dataclasses.replace(verdict, reason=reason)
-    except KeyboardInterrupt as stop:
-        raise with_result(stop, dataclasses.replace(verdict, reason=reason_for(stop))) from None
-    if not witnesses:
-        return dataclasses.replace(verdict, holds=True, distance=claim.distance)
-    plainest = min(witnesses, key=lambda witness: len(witness.runs))
-    return dataclasses.replace(plainest, distance=max(2 * _tolerated(scheme, claim, claim.faults - 1) + 1, 0))
-
-
-def corrected_faults(scheme: Scheme, claim: Claim) -> int:
-    """The most faults, up to t, for which the correction condition holds on its own. It is -1 if it never does."""
-    return _tolerated(scheme, claim, claim.faults, [Condition.CORRECTION])
-
-
-def _tolerated(scheme: Scheme, claim: Claim, most: int, conditions: Iterable[Condition] = Condition) -> int:
-    for faults in range(most + 1):
-        for _ in _failing_runs(scheme, dataclasses.replace(claim, faults=faults), Clock(), conditions):
-            return faults - 1
-    return most
+            raise
+    return min(witnesses, key=lambda witness: len(witness.runs), default=None)
 
 
 def _failing_runs(
-    scheme: Scheme, claim: Claim, clock: Clock, conditions: Iterable[Condition] = Condition
+    scheme: Scheme, claim: Claim, condition: Condition, clock: Clock, faults: int, as_listed: bool
 ) -> Iterator[np.void]:
     """For each step in which some run ends badly, such a run with the fewest faults."""
-    for condition in conditions:
-        clock.say(f"proving the {condition.value} condition at distance {claim.distance}")
-        for ending in endings(scheme, claim, condition, clock):
-            allowed = claim.allows(condition, ending.residuals(scheme, condition), ending.runs["used"])
-            if not allowed.all():
-                failing = ending.runs[~allowed]
-                yield failing[failing["used"].argmin()]
-
-
-class Row(NamedTuple):
-    """A history, all that the correction depends on, and the correction."""
-
-    history: History
-    flags: int
-    estimate: int
-    correction: int
-
-
-def table_rows(scheme: Scheme, claim: Claim) -> Iterator[Row]:
-    """One row for each case that up to t input errors and faults can cause, shortest histories first.
-
-    Histories with the same flags and estimate are one case, unless the graph tells their corrections apart.
-    """
-    by_branch = not scheme.is_decoded
-    seen = set()
-    for ending in endings(scheme, claim, Condition.CORRECTION, Clock()):
+    unlisted = None
+    for ending in endings(scheme, claim, condition, clock, faults):
         runs = ending.runs
-        corrections = ending.residuals(scheme, Condition.CORRECTION) ^ runs["error"]
-        cases = np.stack([runs["flags"], runs["estimate"], corrections, ending.branches if by_branch else corrections])
-        fewest_first = np.argsort(runs["used"], kind="stable")
-        _, firsts = np.unique(cases[:, fewest_first], axis=1, return_index=True)
-        for index in fewest_first[firsts].tolist():
-            if (case := tuple(cases[:, index].tolist())) not in seen:
-                seen.add(case)
-                yield Row(scheme.history(path_of(scheme, runs[index])), *case[:3])
+        allowed = claim.allows(condition, ending.residuals(scheme, condition), runs["used"])
+        if not allowed.all():
+            failing = runs[~allowed]
+            yield failing[failing["used"].argmin()]
+        if as_listed and condition is Condition.CORRECTION and faults == claim.faults and unlisted is None:
+            unlisted = next(iter(runs[~scheme.decoder.lists(runs["estimate"], runs["flags"])]), None)
+    if unlisted is not None:
+        history = history_text(scheme.history(path_of(scheme, unlisted)))
+        raise _Unlisted(f"the file lists no correction for the history {history}, which leaves that to its reader")

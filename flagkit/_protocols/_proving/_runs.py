@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flagkit._base._jit import Ints, kernel, popcount
 from flagkit._base._limits import MAX_SEARCH_BYTES
-from flagkit._protocols._model._graph import END, Graph
+from flagkit._protocols._model._graph import END, NO_BRANCH, Graph, changes_on, find_branch
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Circuits
 
@@ -31,7 +31,6 @@ Runs = NDArray[Any]
 EFFECTS = 2**20
 NO_FAULT = -1
 MAX_RUNS = MAX_SEARCH_BYTES // RUN.itemsize
-NO_BRANCH = -1
 
 
 class Round(NamedTuple):
@@ -79,7 +78,7 @@ def _run_circuits(
         for result in range(circuits.results[circuit + 1] - circuits.results[circuit]):
             check = circuits.checks[circuits.results[circuit] + result]
             run.outcome ^= (popcount(check & (run.error ^ run.estimate)) & 1) << result
-        run.error &= shared.kept
+        run.error &= shared.kept & circuits.kept[circuit]
         count = _keep_if_new(found, count, slots)
         if count == len(found):
             return -1
@@ -137,16 +136,15 @@ def take_branches(runs: Runs, graph: Graph, relative: bool) -> Ints:
     taken = np.full(len(runs), NO_BRANCH, np.int64)
     for i in range(len(runs)):
         run = runs[i]
-        low = graph.first[run.node]
-        high = graph.first[run.node + 1]
-        branch = low + np.searchsorted(graph.outcomes[low:high], run.outcome)
+        node = int(run.node)
+        taken[i] = branch = find_branch(graph, node, run.outcome)
         run.node = END
-        if branch < high and graph.outcomes[branch] == run.outcome:
-            taken[i] = branch
+        if branch != NO_BRANCH:
+            toggle, raised = changes_on(graph, node, branch, run.outcome)
             run.node = graph.targets[branch]
             if relative:
-                run.error ^= graph.toggles[branch]
+                run.error ^= toggle
             else:
-                run.estimate ^= graph.toggles[branch]
-                run.flags ^= graph.raised[branch]
+                run.estimate ^= toggle
+                run.flags ^= raised
     return taken

@@ -18,18 +18,19 @@ from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._model._space import Space
-from flagkit._protocols._proving._inputs import NONE_SEEN, Unseen
+from flagkit._protocols._proving._inputs import NONE_SEEN, SKIPPED, Unseen
 from flagkit._protocols._proving._runs import MAX_RUNS, Round, Runs, run_circuits, start, take_branches
 
 
 class Condition(enum.Enum):
     """Together they are the definition of a protocol that tolerates t faults.
 
-    CORRECTION: r input errors and s faults with r + s <= t leave an error of weight at most t.
+    CORRECTION: r input errors and s faults with r + s <= t leave an error of weight at most r + s.
     RECOVERY: any input and s <= t faults leave a state within weight s of some codeword.
 
-    Given the second, the first holds exactly when ideal decoding of the output gives that of the input. An error after
-    a qubit's last circuit needs no run of its own: it adds one to s, and at most one to the weight.
+    The first says that ideal decoding of the output gives that of the input, even once the rest of the t faults have
+    struck the output. An error after a qubit's last circuit needs no run of its own: it adds one to s, and at most one
+    to the weight. A state has no input, so it has the first condition alone.
     """
 
     CORRECTION = "correction"
@@ -61,22 +62,24 @@ class Claim:
     def ball(self) -> LightErrors:
         return LightErrors(self.space, self.faults, self.weight)
 
-    def first_runs(self, condition: Condition) -> Runs:
+    @property
+    def conditions(self) -> list[Condition]:
+        return [Condition.CORRECTION] if self.space.is_state else list(Condition)
+
+    def first_runs(self, condition: Condition, faults: int) -> Runs:
+        runs = start(*np.zeros((2, 1), dtype=np.int64))
+        if self.space.is_state:
+            return runs
         if condition is Condition.CORRECTION:
-            return start(self.ball.words, self.ball.weights)
-        runs = start(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64))
+            inputs = self.ball.within(faults)
+            return start(inputs, self.ball.weights[: len(inputs)])
         runs["unseen"] = NONE_SEEN
         return runs
 
-    def round(self, condition: Condition, step: int) -> Round:
-        kept = self.space.whole.mask if condition is Condition.CORRECTION else self.space.syndrome
-        return Round(step, self.faults, kept)
-
     def allows(self, condition: Condition, residuals: Ints, used: Ints) -> np.ndarray:
         """Whether each run may end with this error."""
-        if condition is Condition.CORRECTION:
-            return self.ball.weigh(residuals) <= self.faults
-        return self.ball.distances(residuals) <= used
+        weigh = self.ball.weigh if condition is Condition.CORRECTION else self.ball.distances
+        return weigh(residuals) <= used
 
 
 class Ending(NamedTuple):
@@ -100,17 +103,32 @@ class Ending(NamedTuple):
 
 
 def endings(
-    scheme: Scheme, claim: Claim, condition: Condition, clock: Clock, only: Sequence[int] | None = None
+    scheme: Scheme,
+    claim: Claim,
+    condition: Condition,
+    clock: Clock,
+    faults: int | None = None,
+    only: Sequence[int] | None = None,
 ) -> Iterator[Ending]:
-    """Every run that a condition covers, or those with `only` these outcomes. Runs with the same future are merged."""
+    """Every run that a condition covers, or those with fewer `faults`, or with `only` these outcomes.
+
+    Runs with the same future are merged.
+    """
     graph = scheme.graph
-    unseen = Unseen(scheme.space.size)
-    runs = claim.first_runs(condition)
+    space = scheme.space
+    faults = claim.faults if faults is None else faults
+    kept = space.whole.mask if condition is Condition.CORRECTION else space.syndrome
+    unseen = Unseen(space.size)
+    is_loose = np.bincount(graph.sources[graph.ignored != 0], minlength=len(graph.circuits)) > 0
+    revealing = np.where(is_loose, SKIPPED, graph.circuits)
+    runs = claim.first_runs(condition, faults)
     step = 0
     while len(runs):
         clock.check()
-        runs = unseen.reveal(runs, graph.circuits, scheme.extractions)
-        runs = run_circuits(runs, graph.circuits, scheme.circuits, claim.round(condition, step))
+        runs = unseen.reveal(runs, revealing, scheme.extractions)
+        runs = run_circuits(runs, graph.circuits, scheme.circuits, Round(step, faults, kept))
+        if scheme.updates:
+            runs = unseen.fork(runs, is_loose, scheme, None if only is None else only[step])
         if only is not None:
             runs = runs[runs["outcome"] == only[step]]
         branches = take_branches(runs, graph, condition is Condition.RECOVERY)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flagkit._base._jit import Floats, Ints, kernel, popcount
-from flagkit._protocols._model._decoder import Tables, decode
-from flagkit._protocols._model._graph import END, Graph
+from flagkit._protocols._model._graph import END, NO_BRANCH, Graph, changes_on, find_branch
+from flagkit._protocols._model._lookup import Tables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Circuits, Scheme
 
@@ -157,6 +157,7 @@ def _run_cycle(batch: Batch, graph: Graph, circuits: Circuits, hazards: Hazards,
             for result in range(circuits.results[circuit + 1] - circuits.results[circuit]):
                 check = circuits.checks[circuits.results[circuit] + result]
                 outcome ^= (popcount(check & (error ^ estimate)) & 1) << result
+            error &= circuits.kept[circuit]
             place = hazards.places[circuit]
             failed = -1
             while gap < hazards.lengths[circuit]:
@@ -177,16 +178,14 @@ def _run_cycle(batch: Batch, graph: Graph, circuits: Circuits, hazards: Hazards,
             gap -= hazards.lengths[circuit]
             batch.costs[shot, 0] += hazards.costs[circuit, 0]
             batch.costs[shot, 1] += hazards.costs[circuit, 1]
-            branch = graph.first[node]
-            last = graph.first[node + 1]
-            while branch < last and graph.outcomes[branch] < outcome:
-                branch += 1
-            node = END
-            if branch < last and graph.outcomes[branch] == outcome:
-                node = graph.targets[branch]
-                estimate ^= graph.toggles[branch]
-                flags ^= graph.raised[branch]
-                error ^= graph.fixes[branch]
+            branch = find_branch(graph, node, outcome)
+            if branch == NO_BRANCH:
+                break
+            toggle, raised = changes_on(graph, node, branch, outcome)
+            estimate ^= toggle
+            flags ^= raised
+            error ^= graph.fixes[branch]
+            node = graph.targets[branch]
         batch.errors[shot] = error
         batch.estimates[shot] = estimate
         batch.flags[shot] = flags

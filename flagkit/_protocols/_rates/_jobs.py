@@ -12,9 +12,12 @@ import numpy as np
 from flagkit._analysis._sampling import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
 from flagkit._circuit._timeline import circuit_text
 from flagkit._device._noise import Noisy
-from flagkit._protocols._model._decoder import Decoder, Tables, decode
+from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._light import LightErrors
+from flagkit._protocols._model._lookup import Tables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Scheme
+from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rates._cycles import Cycles
 
 FORMAT = 1  # of the metadata in the CSV file
@@ -55,6 +58,20 @@ class IdealJudge:
 
 
 @dataclass(frozen=True, eq=False)
+class WeightJudge:
+    """A shot that prepares a state fails when its error is not among the light ones."""
+
+    light: LightErrors
+
+    def compile(self) -> Label:
+        def label(detectors: Bytes, logical: Bytes) -> Labels:
+            is_heavy = self.light.weigh(logical.view(np.int64).ravel()) > self.light.radius
+            return np.where(is_heavy, FAILED, PASSED).astype(np.intp)
+
+        return label
+
+
+@dataclass(frozen=True, eq=False)
 class Subject:
     """A protocol, made ready for sampling.
 
@@ -65,6 +82,7 @@ class Subject:
 
     name: str
     scheme: Scheme
+    claim: Claim
     cycles: int
     safe: int
     _noisy: dict[Noisy, Cycles] = field(default_factory=dict)
@@ -85,14 +103,19 @@ class Subject:
         return Job(key, DECODER, metadata, CycleSource(cycles, marks), self._judge, self._digest, _LARGEST_CHUNK)
 
     @functools.cached_property
-    def _judge(self) -> IdealJudge:
-        return IdealJudge(Decoder.ideal(self.scheme.space).tables)
+    def _judge(self) -> IdealJudge | WeightJudge:
+        space = self.scheme.space
+        return WeightJudge(self.claim.ball) if space.is_state else IdealJudge(Decoder.ideal(space).tables)
 
     @functools.cached_property
     def _digest(self) -> str:
         scheme = self.scheme
         texts = [*map(str, scheme.space.code.stabilizers), *(circuit_text(each.circuit) for each in scheme.extractions)]
         digest = hashlib.sha256(json.dumps([texts, scheme.decoder.causes, scheme.decoder.apart]).encode())
-        for array in scheme.graph:
+        # What a protocol does not use adds nothing, so that ids stay as they are in stored counts.
+        *plain, ignored, bit_toggles, _ = scheme.graph
+        for array in [*plain, *([ignored, bit_toggles] if scheme.updates else []), scheme.decoder.exceptions]:
             digest.update(array.astype("<i8").tobytes())
+        if scheme.space.is_state:
+            digest.update(f"{self.claim.distance} {self.claim.weight}".encode())
         return digest.hexdigest()

@@ -35,11 +35,13 @@ class ProtocolCurve(Curve):
         cycles: The number in each shot.
         pseudo_threshold: The strength p at which the error rate for each cycle is p, with its 95% interval. It is
             None if it was not sought, if one fault can cause a logical error, or if no crossing was found.
+        prepares: Whether the protocol prepares a state. A shot is then one preparation.
     """
 
     points: tuple[ProtocolPoint, ...]
     cycles: int = 1
     pseudo_threshold: Rate | None = None
+    prepares: bool = False
 
     def _repr_html_(self) -> str:
         return "\n".join(table.html() for table in _cycle_tables([self]))
@@ -60,7 +62,8 @@ class ProtocolSamples(Samples):
         """The error rates as a figure, with the line on which they equal p. `path` saves it as .svg, .pdf or .png."""
         figure = super().plot()
         axes = figure.axes[0]
-        axes.set_ylabel("logical error rate per cycle")
+        unit = _unit(self.curves)
+        axes.set_ylabel("logical error rate per cycle" if unit == "cycle" else f"error rate per {unit}")
         if any(point.p for curve in self.curves for point in curve.points):
             axes.plot(axes.get_xlim(), axes.get_xlim(), color="grey", linestyle="--", linewidth=1, scalex=False)
         if path is not None:
@@ -79,11 +82,15 @@ class ProtocolSamples(Samples):
         return "\n".join((*(table.html() for table in self.tables()), f"<ul>{items}</ul>"))
 
 
+def _unit(curves: Sequence[ProtocolCurve]) -> str:
+    return " or ".join(sorted({"preparation" if curve.prepares else "cycle" for curve in curves}))
+
+
 def _cycle_tables(curves: Sequence[ProtocolCurve]) -> Iterator[Table]:
     rates, *others = tables(curves)
     points = [point for curve in curves for point in curve.points]
     yield Table(
-        "Rates and mean costs per cycle, with 95% intervals",
+        f"Rates and mean costs per {_unit(curves)}, with 95% intervals",
         ("protocol", *rates.header[1:], "two-qubit gates", "measurements"),
         [(*row, f"{at.gates:.1f}", f"{at.measurements:.1f}") for row, at in zip(rates.rows, points, strict=True)],
     )

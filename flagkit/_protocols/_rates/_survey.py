@@ -46,7 +46,7 @@ class Survey:
     def find_threshold(self, limits: Limits) -> None:
         """By number of faults, at strengths of its own."""
         model = self._noises[0].model
-        if model is None or self._noises[0].p is None or self.subject.safe < 1:
+        if model is None or self._noises[0].p is None or self.subject.safe < 1 or self.subject.scheme.space.is_state:
             return
 
         def rate_at(p: float, shots: int) -> Rate | None:
@@ -62,10 +62,14 @@ class Survey:
     def curve(self, seed: int, predict: bool) -> ProtocolCurve:
         cycles = self.subject.cycles
         after = "one cycle" if cycles == 1 else f"{cycles} cycles"
+        measure = f"logical errors after {after} on a codeword and ideal decoding, for each cycle"
+        claim = self.subject.claim
+        if claim.space.is_state:
+            measure = f"the residual error has {claim.weight} weight above {claim.faults}. No shot is discarded"
         return ProtocolCurve(
             name=self.subject.name,
             kind="protocol",
-            measure=f"logical errors after {after} on a codeword and ideal decoding, for each cycle",
+            measure=measure,
             noise=self._noises[0].name,
             method="by faults" if self._by_faults else "plain",
             decoder=DECODER,
@@ -76,6 +80,7 @@ class Survey:
             predicted=self.subject.safe + 1 if predict else None,
             cycles=cycles,
             pseudo_threshold=self._threshold,
+            prepares=claim.space.is_state,
         )
 
     def _at(self, noisy: Noisy, by_faults: bool) -> Plain | ByFaults:

@@ -5,28 +5,25 @@ from __future__ import annotations
 import dataclasses
 import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from flagkit._analysis._proof import counted
 from flagkit._base._gf2 import Span, transpose
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import running_clock
 from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import Node
 from flagkit._protocols._model._scheme import History, Scheme
 from flagkit._protocols._proving._demands import Demands
-from flagkit._protocols._proving._walk import Claim, Condition, endings
-from flagkit._protocols._rules._library import Library
-from flagkit._protocols._rules._unfold import Rule, unfold
+from flagkit._protocols._proving._walk import Claim, endings
+from flagkit._protocols._rules._unfold import Tree
 
 
-def from_rule(rule: Rule, claim: Claim) -> tuple[Scheme, list[str]]:
-    """The rule's protocol, and notes on it. Wherever some correction serves all runs of a history, it has one."""
-    library = Library(claim.space)
-    tree = unfold(rule, claim, library)
-    scheme = Scheme(claim.space, tuple(library.extractions), tree.nodes, Decoder.ideal(claim.space))
-    fixes = _usual_corrections(scheme, tree.open)
+def with_corrections(tree: Tree, extractions: tuple[Extraction, ...], claim: Claim) -> Scheme:
+    """Wherever some correction serves all runs of a history, the protocol has one."""
+    scheme = Scheme(claim.space, extractions, tree.nodes, Decoder.ideal(claim.space))
+    fixes = dict.fromkeys(tree.open, 0) if claim.space.is_state else _usual_corrections(scheme, tree.open)
     for branch, demands in _demands(scheme, claim).items():
         if branch in fixes:
             fixes[branch] = _chosen(scheme, claim, demands, fixes[branch])
@@ -35,23 +32,15 @@ def from_rule(rule: Rule, claim: Claim) -> tuple[Scheme, list[str]]:
         Node(circuit, tuple(branch._replace(fix=fixes.get(next(numbers), branch.fix)) for branch in branches))
         for circuit, branches in tree.nodes
     ]
-    notes = []
-    if tree.reach is not None:
-        further = f", and for a codeword and {tree.reach}" if tree.reach > claim.faults else ""
-        notes.append(
-            f"The rule has too many histories to list. The protocol follows it for any input and "
-            f"{counted(claim.faults, 'fault')}{further}. At any other result it stops without a correction, so its "
-            f"error rates are above the rule's own{', though not to leading order' if further else ''}."
-        )
-    return dataclasses.replace(scheme, nodes=nodes), notes
+    return dataclasses.replace(scheme, nodes=nodes)
 
 
 def _demands(scheme: Scheme, claim: Claim) -> dict[int, Demands]:
     """By last branch. In a tree, the runs that end on one branch are those of one history."""
     columns = [
         (ending.branches, ending.runs["error"], ending.runs["used"], np.full(len(ending.runs), is_exact))
-        for condition, is_exact in ((Condition.CORRECTION, True), (Condition.RECOVERY, False))
-        for ending in endings(scheme, claim, condition, Clock())
+        for condition, is_exact in zip(claim.conditions, (True, False), strict=False)
+        for ending in endings(scheme, claim, condition, running_clock())
     ]
     branches, *fields = map(np.concatenate, zip(*columns, strict=True))
     order = np.lexsort([fields[1], ~fields[2], branches])
@@ -66,11 +55,17 @@ def _chosen(scheme: Scheme, claim: Claim, demands: Demands, usual: int) -> int:
     is_exact = demands.exact.any()
     if (not is_exact or usual in demands.errors[demands.exact]) and demands.met(claim, np.array([usual])).all():
         return usual
-    serving = demands.corrections(claim)
-    if not len(serving):
-        serving = demands.errors[:1]
+    serving = next(filter(len, (each.corrections(claim) for each in _retreats(demands, claim))), demands.errors[:1])
     left = claim.ball.distances(serving[:, None] ^ demands.errors).sum(axis=1)
     return int((serving if is_exact else scheme.decoder(serving))[left.argmin()])
+
+
+def _retreats(demands: Demands, claim: Claim) -> Iterator[Demands]:
+    """All runs, and then ever fewer, so that each condition holds as far as it can, and correction above all."""
+    for for_correction in range(claim.faults, -1, -1):
+        for for_recovery in range(for_correction, -2, -1):
+            if (kept := demands.used <= np.where(demands.exact, for_correction, for_recovery)).any():
+                yield demands.select(kept)
 
 
 def _usual_corrections(scheme: Scheme, histories: Mapping[int, History]) -> dict[int, int]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import stim
 
 from flagkit._circuit._timeline import Program, as_program
-from flagkit._protocols._model._extraction import Extraction
+from flagkit._protocols._model._extraction import Extraction, vet_beginning
 from flagkit._protocols._model._space import Space
 
 
@@ -24,6 +24,8 @@ class Library:
         text = str(circuit)
         if text not in self._numbers:
             program = Program(as_program(circuit).body, f"the rule's circuit {where()}")
+            if not self.extractions:
+                vet_beginning(program, self.space)
             self.extractions.append(Extraction.of(program, self.space))
             self._numbers[text] = len(self._numbers)
         return self._numbers[text]

@@ -14,9 +14,9 @@ from flagkit._protocols._model._graph import END, Branch, Graph, Node
 from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_NODES, MAX_STEPS, TooLarge
 from flagkit._protocols._model._scheme import Circuits, History
+from flagkit._protocols._proving._findings import history_text
 from flagkit._protocols._proving._inputs import Unseen
 from flagkit._protocols._proving._runs import Round, run_circuits, start, take_branches
-from flagkit._protocols._proving._verdict import history_text
 from flagkit._protocols._proving._walk import Claim, Condition
 from flagkit._protocols._rules._library import Library
 
@@ -43,16 +43,20 @@ class _TooMany(Exception):
     """The tree passes its limit, in breadth or, with a history, in depth."""
 
 
-def unfold(rule: Rule, claim: Claim, library: Library) -> Tree:
-    """All of the tree if it is small. Otherwise the part that the proof needs, and if possible a little more."""
+def unfold(rule: Rule, claim: Claim, library: Library, *, is_frugal: bool = False) -> Tree:
+    """All of the tree if it is small. Otherwise the part that the proof needs, and if possible a little more.
+
+    A frugal tree has only that part.
+    """
     space = claim.space
     too_large = TooLarge.of(
         f"{space.code.name}: the rule's histories, for every input syndrome and {counted(claim.faults, 'fault')},",
         "Write the rule on changes of the results, with Protocol.from_states.",
     )
-    if LightErrors.count(space, claim.faults, "pauli") << space.size > 8 * MAX_NODES:
+    if not space.is_state and LightErrors.count(space, claim.faults, "pauli") << space.size > 8 * MAX_NODES:
         raise too_large
-    for reach, limit in (None, _MAX_WHOLE), (min(claim.faults + 1, MAX_FAULTS), _MAX_GENEROUS):
+    generous = [(None, _MAX_WHOLE), (min(claim.faults + 1, MAX_FAULTS), _MAX_GENEROUS)]
+    for reach, limit in [] if is_frugal else generous:
         try:
             return _Unfolding(rule, claim, library, reach, limit).run()
         except (_TooMany, TooLarge):
@@ -78,15 +82,14 @@ class _Unfolding:
         self.tree = Tree([], {}, reach)
         self.branches = 0
         self.unseen = Unseen(claim.space.size)
-        self.runs = claim.first_runs(Condition.RECOVERY)
+        self.runs = claim.first_runs(Condition.RECOVERY, claim.faults)
         if reach is not None and reach > claim.faults:
             self.runs["used"] = reach - claim.faults
             self.runs = np.concatenate([self.runs, start(*np.zeros((2, 1), dtype=np.int64))])
 
     def run(self) -> Tree:
         first = self._ask(())
-        if not isinstance(first, stim.Circuit):
-            raise InputError("the rule stops before it has run a circuit. Return a stim.Circuit for the empty history.")
+        assert isinstance(first, stim.Circuit)
         level: list[tuple[History, int]] = [((), self.library.number(first, lambda: "for the empty history"))]
         while level:
             if len(level[0][0]) == MAX_STEPS:
@@ -145,21 +148,30 @@ class _Unfolding:
         return self.library.number(circuit, lambda: f"for the history {history_text(history)}")
 
     def _ask(self, history: History) -> stim.Circuit | stim.PauliString | None:
-        try:
-            answer = self.rule(history)
-        except Exception as error:
-            raise InputError(
-                f"the rule raised {type(error).__name__} ({error}) for the history {history}. It must answer for "
-                "every history, however many faults caused it."
-            ) from error
-        if isinstance(answer, stim.PauliString) and max(answer.pauli_indices(), default=0) >= self.claim.space.n:
-            raise InputError(
-                f"the rule's correction {answer} for the history {history} is not on the data. Keep it to qubits 0 to "
-                f"{self.claim.space.n - 1}."
-            )
-        if answer is not None and not isinstance(answer, stim.Circuit | stim.PauliString):
-            raise InputError(
-                f"the rule returned {type(answer).__name__} for the history {history}. Return the next stim.Circuit, "
-                "or None to stop, or a stim.PauliString to stop with that correction."
-            )
-        return answer
+        return vet_answer(self.rule, history, lambda: f"the history {history}", self.claim)
+
+
+def vet_answer(
+    rule: Rule, history: History, where: Callable[[], str], claim: Claim
+) -> stim.Circuit | stim.PauliString | None:
+    """What the rule answers, if that makes sense."""
+    n = claim.space.n
+    try:
+        answer = rule(history)
+    except Exception as error:
+        raise InputError(
+            f"the rule raised {type(error).__name__} ({error}) for {where()}. It must answer for every history, "
+            "however many faults caused it."
+        ) from error
+    if not history and not isinstance(answer, stim.Circuit):
+        raise InputError("the rule stops before it has run a circuit. Return a stim.Circuit for the empty history.")
+    if isinstance(answer, stim.PauliString) and max(answer.pauli_indices(), default=0) >= n:
+        raise InputError(
+            f"the rule's correction {answer} for {where()} is not on the data. Keep it to qubits 0 to {n - 1}."
+        )
+    if answer is not None and not isinstance(answer, stim.Circuit | stim.PauliString):
+        raise InputError(
+            f"the rule returned {type(answer).__name__} for {where()}. Return the next stim.Circuit, or None to stop, "
+            "or a stim.PauliString to stop with that correction."
+        )
+    return answer

@@ -85,7 +85,9 @@ def grow(plan_circuits: PlanCircuits, policy: Policy, clock: Clock) -> list[Node
     size = claim.space.size
     circuits = _with_skip(Circuits.of(plan_circuits.extractions))
     zero = np.zeros(1, dtype=np.int64)
-    level = Level(0, claim.first_runs(Condition.CORRECTION), start(zero, zero), zero, np.zeros((1, 2), np.int64))
+    level = Level(
+        0, claim.first_runs(Condition.CORRECTION, claim.faults), start(zero, zero), zero, np.zeros((1, 2), np.int64)
+    )
     layers: list[_Layer] = []
     nodes = 0
     while len(level.fewest):
@@ -122,6 +124,7 @@ def _with_skip(circuits: Circuits) -> Circuits:
         references=np.append(circuits.references, 0),
         results=np.append(circuits.results, circuits.results[-1]),
         first=np.append(circuits.first, circuits.first[-1]),
+        kept=np.append(circuits.kept, -1),
     )
 
 
@@ -140,7 +143,7 @@ def _branch(plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choic
         flipped["error"] ^= 1 << plan_circuits.sequence[level.step]
         relative = np.concatenate([relative, flipped])
     measured = sum(1 << check for check in plan_circuits.sequence[: level.step + 1])
-    exact = run_circuits(exact, circuit_of, circuits, claim.round(Condition.CORRECTION, level.step))
+    exact = run_circuits(exact, circuit_of, circuits, Round(level.step, claim.faults, claim.space.whole.mask))
     relative = run_circuits(relative, circuit_of, circuits, Round(level.step, claim.faults, measured))
 
     width = int(np.diff(circuits.results).max())
@@ -150,7 +153,7 @@ def _branch(plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choic
     toggles = np.where(outcomes & result_masks[circuit_of[sources]], 1 << checks[sources], 0)
     first = np.searchsorted(sources, np.arange(len(choices) + 1))
     nothing = np.zeros_like(pairs)
-    graph = Graph(circuit_of, first, outcomes, np.arange(len(pairs)), toggles, nothing, nothing)
+    graph = Graph(circuit_of, first, outcomes, np.arange(len(pairs)), toggles, nothing, nothing, nothing)
     graph = with_flags(graph, plan_circuits.extractions, plan_circuits.decoder)
     take_branches(exact, graph, False)
     take_branches(relative, graph, True)

@@ -68,7 +68,7 @@ class OrderSearch:
 
     def first_plan(self) -> Plan:
         claim = self.claim
-        candidates = _candidates(claim.space.code)
+        candidates = light_stabilizers(claim.space.code)
         plan: Plan = []
         span = Span()
         rejected = 0
@@ -132,7 +132,7 @@ def _reason(plan: Sequence[Check], rejected: int) -> str:
     )
 
 
-def _candidates(code: Code) -> list[stim.PauliString]:
+def light_stabilizers(code: Code) -> list[stim.PauliString]:
     """Stabilizers, lightest first, and among equals the code's own checks. Those of a CSS code are pure X or pure Z."""
     families = [list(code.stabilizers)]
     own = list(code.checks)

@@ -18,7 +18,8 @@ _BLOCK = 2**22  # pairs of a run and an estimate that are weighed at once
 def _miscorrected(plan_circuits: PlanCircuits, runs: Runs, offsets: Ints | int = 0) -> np.ndarray:
     """The runs of the correction condition that would fail if they stopped now, with this change of the estimate."""
     residuals = runs["error"] ^ plan_circuits.decoder(runs["estimate"] ^ offsets, runs["flags"])
-    return ~plan_circuits.claim.allows(Condition.CORRECTION, residuals, runs["used"])
+    # A node stops only if it recovers, and then a weight of at most t is one of at most r + s.
+    return plan_circuits.claim.ball.weigh(residuals) > plan_circuits.claim.faults
 
 
 class Exact:
