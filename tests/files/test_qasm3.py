@@ -154,6 +154,7 @@ def test_a_transpiled_circuit_keeps_the_devices_qubits(read):
             "M 0 1\nCX rec[-2] 2 rec[-1] 2",
         ),
         ("const int n = 2; for uint i in [0:n - 1] { cx q[i], q[i + 1]; }", "CX 0 1 1 2"),
+        ("for i in [0:1] { for _ in {4, 7} { h q[i]; } }", "H 0 0 1 1"),
         ("for int i in {2, 0} { h q[i]; } let ends = q[{0, 2}]; reset ends;", "H 2 0\nR 0 2"),
         ("inv @ s q[0]; ctrl @ z q[0], q[1]; pow(2) @ t q[2]; rz(\u03c0 / 2) q[1];", "S_DAG 0\nCZ 0 1\nS 2 1"),
         ("gate ix a { x a; gphase(pi / 2); } ctrl @ ix q[0], q[1];", None),

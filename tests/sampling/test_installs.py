@@ -137,7 +137,7 @@ def test_every_package_that_is_imported_is_declared():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]
                 imported |= {name.split(".")[0] for name in names}
-    providers = importlib.metadata.packages_distributions()
+    providers = {"cirq": ["cirq-core"], **importlib.metadata.packages_distributions()}  # an extra may be missing
     assert "llvmlite" in imported
     for module in imported - sys.stdlib_module_names - {"flagkit", "decomp"}:
         assert declared & {name.lower().replace("_", "-") for name in providers.get(module, [module])}, module

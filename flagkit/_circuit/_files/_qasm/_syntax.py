@@ -25,6 +25,7 @@ _DIRECTIVE = re.compile(r"^[ \t]*(?:#?pragma\b|@\w).*", re.MULTILINE)
 _PUNCTUATION = re.compile(r"[;{}]")
 _CONTINUATION = re.compile(r"\s*(?:else\b|[{\],;)]|\+\+)")
 _INDEX = re.compile(r"(?<=\[)\s*(\d{1,9})\s*(?=\])")
+_UNTYPED_LOOP = re.compile(r"\bfor\s(?=\s*\w+\s+in\s*(?:\[|\{[-\d\s,]*\}))")  # as qiskit 2.0 writes them
 _NOT_SPACE = re.compile(r"\S")
 
 
@@ -142,6 +143,7 @@ def _template(source: str) -> tuple[str, dict[str, int]]:
         return name
 
     source = re.sub(r"\$(\d+)", rf"{PHYSICAL_QUBITS}[\1]", source)
+    source = _UNTYPED_LOOP.sub(r"\g<0>int ", source)
     # A definition outlives its statement, so it keeps its numbers.
     if re.match(r"(gate|def)\b", source):
         return source, indices
