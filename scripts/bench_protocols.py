@@ -20,8 +20,8 @@ import flagkit
 from flagkit._analysis._estimate import judge_gadget
 from flagkit._analysis._proof import pose
 from flagkit._circuit._timeline import as_program
-from flagkit._protocols._model._decoder import Decoder
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._decoder import FlagDecoder
+from flagkit._protocols._model._space import ErrorSpace
 
 _Result = TypeVar("_Result")
 
@@ -136,8 +136,8 @@ def decoding_ratio(code: flagkit.Code, shots: int = 200_000) -> float:
     circuit = flagkit.bare_state(code)
     _, judge = judge_gadget(pose(as_program(circuit), input="zero", code=code), None)
     peel = judge.compile()
-    space = Space(code)
-    table = Decoder.ideal(space)
+    space = ErrorSpace(code)
+    table = FlagDecoder.ideal(space)
     random = np.random.default_rng(0)
     # Each gets sums of three errors on single qubits, in its own bits.
     units = np.array([unit for part in judge.corrected for unit in part.units])

@@ -15,7 +15,7 @@ from flagkit._circuit._codes import CodeLike
 from flagkit._device._noise import NoiseLike, choose_noise
 from flagkit._protocols._claims import correcting_claim
 from flagkit._protocols._model._limits import TooLarge
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._proving._prove import prove
 from flagkit._protocols._proving._runs import MAX_RUNS
@@ -91,7 +91,7 @@ def build_protocol(
     try:
         plan = orders.first_plan()
         measured = dataclasses.replace(claim.space.code, stabilizers=tuple(check.stabilizer for check in plan))
-        claim = orders.claim = dataclasses.replace(claim, space=Space(measured))
+        claim = orders.claim = dataclasses.replace(claim, space=ErrorSpace(measured))
         walk = PlanWalk(plan, orders, Assembler(claim, noisy.noise, clock))
         walk.climb(amount)
     except NoOrders:

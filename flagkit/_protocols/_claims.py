@@ -8,7 +8,7 @@ from flagkit._analysis._proof import vet_distance
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock, Interrupted, OutOfTime
 from flagkit._circuit._codes import Code, CodeLike, find_distance, load_code
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._proving._walk import Claim
 
 
@@ -26,7 +26,7 @@ def claim_for(code: CodeLike, distance: int | None, weight: str, clock: Clock, b
     With a `basis`, the claim is about the code's logical zero or plus.
     """
     loaded = load_code(code)
-    space = Space(loaded if basis is None else state_of(loaded, basis))
+    space = ErrorSpace(loaded if basis is None else state_of(loaded, basis))
     if distance is None and not loaded.k:
         distance = 3
     if distance is None:

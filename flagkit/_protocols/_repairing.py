@@ -11,12 +11,12 @@ from flagkit._circuit._codes import CodeLike, load_code
 from flagkit._device._noise import NoiseLike
 from flagkit._protocols._build import NoProtocol
 from flagkit._protocols._claims import state_of
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._proving._prove import prove
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rules._derive import with_corrections
-from flagkit._protocols._rules._library import Library
+from flagkit._protocols._rules._library import CircuitLibrary
 from flagkit._protocols._rules._unfold import unfold
 from flagkit._protocols._search._repair import repairs
 from flagkit._synthesis._build import build_state
@@ -63,7 +63,7 @@ def build_deterministic_state(
             "of your own can be checked at any distance, with Protocol.from_rule."
         )
     state = state_of(load_code(code), basis)
-    claim = Claim(Space(state), _DISTANCE // 2, weight or ("css" if state.is_css else "pauli"))
+    claim = Claim(ErrorSpace(state), _DISTANCE // 2, weight or ("css" if state.is_css else "pauli"))
     flagged = build_state(
         code,
         distance=_DISTANCE,
@@ -84,7 +84,7 @@ def build_deterministic_state(
         error.stopped = flagged.stopped or flagged.status == "undecided"
         raise error
     with Clock(None, progress).overtime() as clock:
-        library = Library(claim.space)
+        library = CircuitLibrary(claim.space)
         tree = unfold(repairs(flagged.circuit.without_noise(), claim).get, claim, library, is_frugal=True)
         scheme = with_corrections(tree, tuple(library.extractions), claim)
         proof = prove(scheme, claim, clock)

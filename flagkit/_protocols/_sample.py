@@ -15,7 +15,7 @@ from flagkit._device._noise import NoiseLike, Noisy, choose_noise
 from flagkit._faults._search import with_result
 from flagkit._protocols._loading import Protocols, named_protocols, parts_of
 from flagkit._protocols._protocol import Protocol
-from flagkit._protocols._rates._jobs import Subject
+from flagkit._protocols._rates._jobs import SampledProtocol
 from flagkit._protocols._rates._results import ProtocolSamples
 from flagkit._protocols._rates._survey import Limits, Survey
 
@@ -83,7 +83,7 @@ def sample_protocols(
 
 def _subject(
     name: str, protocol: Protocol, cycles: int, noises: Sequence[Noisy], say: Callable[[str], None]
-) -> Subject:
+) -> SampledProtocol:
     say(f"{name}: preparing")
     scheme, claim = parts_of(protocol)
     if scheme.space.is_state and cycles > 1:
@@ -96,7 +96,7 @@ def _subject(
     if cycles == 1:
         # One cycle on a codeword needs only the first condition.
         safe = protocol.proof.conditions[0].faults
-    subject = Subject(name, scheme, claim, cycles, safe)
+    subject = SampledProtocol(name, scheme, claim, cycles, safe)
     if not all(subject.under(noisy).length for noisy in noises):
         raise InputError(
             f"the noise model {noises[0].name} puts no noise into {name}, which has no operation of its classes. "

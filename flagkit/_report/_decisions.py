@@ -19,7 +19,7 @@ _MAX_LISTED = 2  # outcomes on one arrow
 
 
 @dataclass(eq=False)
-class _Row:
+class _NodeRow:
     """A chain of nodes, along their quiet outcomes.
 
     Attributes:
@@ -33,7 +33,7 @@ class _Row:
     arrows: list[str]
     nodes: list[int] = field(default_factory=list)
     end: str = ""
-    forks: list[list[_Row] | int] = field(default_factory=list)
+    forks: list[list[_NodeRow] | int] = field(default_factory=list)
 
 
 def protocol_svg(protocol: Protocol) -> str:
@@ -85,7 +85,7 @@ def _box(scheme: Scheme, node: int, x: float, y: float) -> str:
     return f'<rect {box} fill="{fill}" stroke="{colour}"/>{label}'
 
 
-def _top_down(row: _Row) -> Iterator[_Row]:
+def _top_down(row: _NodeRow) -> Iterator[_NodeRow]:
     """The forks of later nodes come first, so that no lines cross."""
     yield row
     for forks in reversed(row.forks):
@@ -100,7 +100,7 @@ class _Chooser:
         self.scheme = scheme
         self.drawn: set[int] = set()
 
-    def choose(self) -> _Row:
+    def choose(self) -> _NodeRow:
         top = self._row(0, [Branch(0, 0)], "")
         rows = 1
         waiting = deque([top])
@@ -117,8 +117,8 @@ class _Chooser:
                 rows += len(forks)
         return top
 
-    def _row(self, column: int, way: list[Branch], arrow: str) -> _Row:
-        row = _Row(column, [arrow])
+    def _row(self, column: int, way: list[Branch], arrow: str) -> _NodeRow:
+        row = _NodeRow(column, [arrow])
         while (node := way[0].target) != END and node not in self.drawn:
             self.drawn.add(node)
             row.nodes.append(node)

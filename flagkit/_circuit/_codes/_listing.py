@@ -15,7 +15,7 @@ from flagkit._circuit._files import note
 
 
 @dataclass(frozen=True)
-class Listing:
+class CodeListing:
     """The generators in one file or object.
 
     Attributes:
@@ -28,10 +28,10 @@ class Listing:
     content: list[Entry] | dict[Role, Matrix] | Unlabelled
     n: int | None = None
     k: int | None = None
-    transposed: Listing | None = None
+    transposed: CodeListing | None = None
 
 
-def code_of_listing(listing: Listing) -> Code:
+def code_of_listing(listing: CodeListing) -> Code:
     try:
         code = _code(listing)
     except InputError:
@@ -50,7 +50,7 @@ def code_of_listing(listing: Listing) -> Code:
     return code
 
 
-def _code(listing: Listing) -> Code:
+def _code(listing: CodeListing) -> Code:
     if isinstance(listing.content, Unlabelled):
         return code_of_unlabelled(listing.name, listing.content, listing.n)
     if isinstance(listing.content, dict):
@@ -58,7 +58,7 @@ def _code(listing: Listing) -> Code:
     return code_of_entries(listing.name, listing.content)
 
 
-def join_listings(first: Listing, second: Listing) -> Listing:
+def join_listings(first: CodeListing, second: CodeListing) -> CodeListing:
     """Hx and Hz from a file each. They come in that order, unless the files or their names say otherwise."""
     if _is_hz_first(first, second):
         note(f"{first.name} is taken for Hz and {second.name} for Hx, as their names or headings say.")
@@ -66,21 +66,21 @@ def join_listings(first: Listing, second: Listing) -> Listing:
     return css_listing(first, second)
 
 
-def css_listing(hx: Listing, hz: Listing) -> Listing:
+def css_listing(hx: CodeListing, hz: CodeListing) -> CodeListing:
     """One listing of the X checks in one file and the Z checks in another."""
     name = f"{hx.name},{hz.name}"
     if isinstance(hx.content, list) and isinstance(hz.content, list):
         entries = [Entry(f"{place} of {hx.name}", item) for place, item in hx.content]
         entries += [Entry(f"{place} of {hz.name}", item) for place, item in hz.content]
-        return Listing(name, entries)
-    listing = Listing(name, {Role.X: _only_matrix(hx, Role.X), Role.Z: _only_matrix(hz, Role.Z)})
+        return CodeListing(name, entries)
+    listing = CodeListing(name, {Role.X: _only_matrix(hx, Role.X), Role.Z: _only_matrix(hz, Role.Z)})
     if hx.transposed or hz.transposed:
         exchanged = [replace(half.transposed or half, transposed=None) for half in (hx, hz)]
         return replace(listing, transposed=css_listing(*exchanged))
     return listing
 
 
-def _is_hz_first(first: Listing, second: Listing) -> bool:
+def _is_hz_first(first: CodeListing, second: CodeListing) -> bool:
     if _stated_role(first) or _stated_role(second):
         return _stated_role(first) in (Role.Z, None) and _stated_role(second) in (Role.X, None)
     names = [os.path.splitext(os.path.basename(half.name))[0].lower() for half in (first, second)]
@@ -88,13 +88,13 @@ def _is_hz_first(first: Listing, second: Listing) -> bool:
     return differences == {("z", "x")}
 
 
-def _stated_role(listing: Listing) -> Role | None:
+def _stated_role(listing: CodeListing) -> Role | None:
     if isinstance(listing.content, Unlabelled):
         return listing.content.hint
     return next(iter(listing.content), None) if isinstance(listing.content, dict) else None
 
 
-def _only_matrix(listing: Listing, role: Role) -> Matrix:
+def _only_matrix(listing: CodeListing, role: Role) -> Matrix:
     content = listing.content
     if isinstance(content, Unlabelled):
         matrix = content.matrix

@@ -12,7 +12,7 @@ from flagkit._base._errors import InputError
 from flagkit._circuit._codes._code import Code
 from flagkit._circuit._codes._formats._detect import read_listing
 from flagkit._circuit._codes._formats._objects import read_object
-from flagkit._circuit._codes._listing import Listing, code_of_listing, css_listing, join_listings
+from flagkit._circuit._codes._listing import CodeListing, code_of_listing, css_listing, join_listings
 from flagkit._circuit._codes._matrices import Role, role_of
 from flagkit._circuit._codes._named import NAMED_CODES, named_code
 from flagkit._circuit._files import PathName, excerpt, read_bytes, source_name
@@ -64,7 +64,7 @@ def load_code(code: CodeLike) -> Code:
     return code_of_listing(_read_two_files(code) or read_object(code, "the code"))
 
 
-def _read_word(word: str) -> Listing:
+def _read_word(word: str) -> CodeListing:
     if word == "-" or os.path.exists(word):
         return _read_file(word)
     if "\n" in word or _INLINE.fullmatch(word.strip("<>[]().\u27e8\u27e9")) or _PRINTED.search(word):
@@ -90,11 +90,11 @@ def _two_names(word: str) -> tuple[str, str] | None:
     return next(iter(whole or [cut for cut in cuts if any(map(os.path.isfile, cut))] or cuts), None)
 
 
-def _read_file(path: PathName) -> Listing:
+def _read_file(path: PathName) -> CodeListing:
     return read_listing(read_bytes(path), source_name(path))
 
 
-def _read_two_files(code: object) -> Listing | None:
+def _read_two_files(code: object) -> CodeListing | None:
     """Hx and Hz from a pair of files, or from files under their keys. None for anything else."""
     if isinstance(code, list | tuple) and len(code) == 2 and all(map(_is_file, code)):
         return join_listings(_read_file(code[0]), _read_file(code[1]))

@@ -50,10 +50,10 @@ class _Statement(NamedTuple):
 
 def qasm_text(scheme: Scheme) -> str:
     """`rec` gets the results in the order in which they are measured."""
-    return _Writer(scheme).write()
+    return _TreeWriter(scheme).write()
 
 
-class _Writer:
+class _TreeWriter:
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         self.definitions: list[str] = []

@@ -15,12 +15,12 @@ from flagkit._circuit._codes import load_code, read_pauli
 from flagkit._circuit._timeline import parse_program
 from flagkit._protocols._claims import faults_for
 from flagkit._protocols._formats._json import FORMAT, VERSION, Stored
-from flagkit._protocols._model._decoder import MAX_COST, Cause, Decoder, Flag
+from flagkit._protocols._model._decoder import MAX_COST, Cause, FlagDecoder, FlagResult
 from flagkit._protocols._model._extraction import Extraction, vet_beginning
 from flagkit._protocols._model._graph import END, Branch, Node
 from flagkit._protocols._model._limits import MAX_STEPS, MAX_WORD_BITS
 from flagkit._protocols._model._scheme import Scheme
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._proving._walk import Claim
 
 
@@ -36,7 +36,7 @@ def parse_document(text: str, name: str) -> Stored:
     if type(version := document.get("version")) is not int or not 1 <= version <= VERSION:
         raise InputError(f"{name} has format version {version!r}, and this flagkit reads 1 to {VERSION}. Upgrade it.")
     # Version 1 lists no corrections, and none of its branches ignores a result.
-    return _Reader(name, document | ({"updates": [], "corrections": []} if version == 1 else {})).read()
+    return _DocumentReader(name, document | ({"updates": [], "corrections": []} if version == 1 else {})).read()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-class _Reader:
+class _DocumentReader:
     def __init__(self, name: str, document: dict[str, Any]) -> None:
         self.name = name
         self.document = document
@@ -65,7 +65,7 @@ class _Reader:
             raise self._wrong("the file", "nodes", "at least one node")
         nodes = [self._node(node, index, len(listed), extractions) for index, node in enumerate(listed)]
         vet_beginning(extractions[nodes[0].circuit].program, self.space)
-        decoder = Decoder.ideal(self.space) if self.space.is_state else self._decoder(extractions)
+        decoder = FlagDecoder.ideal(self.space) if self.space.is_state else self._decoder(extractions)
         scheme = Scheme(self.space, extractions, nodes, decoder, self._updates(extractions))
         if self.space.is_state and scheme.is_decoded:
             raise self._wrong("the file", "nodes", "without toggles and updates, since it prepares a state")
@@ -74,11 +74,11 @@ class _Reader:
         notes = self._items(self.document, "notes", str, "the file")
         return Stored(scheme, claim, notes, self._top("proved", bool), self._top("version", int))
 
-    def _space(self) -> Space:
+    def _space(self) -> ErrorSpace:
         described = self._top("code", dict)
         texts = self._items(described, "stabilizers", str, "the code")
         given = [read_pauli(text, f"{self.name}, the code") for text in texts]
-        space = Space(dataclasses.replace(load_code(given), name=self._field(described, "name", str, "the code")))
+        space = ErrorSpace(dataclasses.replace(load_code(given), name=self._field(described, "name", str, "the code")))
         if list(space.code.stabilizers) != given:
             raise self._wrong("the code", "stabilizers", "independent, and for a CSS code the X and then the Z ones")
         return space
@@ -129,11 +129,13 @@ class _Reader:
                     raise self._wrong(place, text, "a Pauli with that syndrome")
         return rows
 
-    def _decoder(self, extractions: Sequence[Extraction]) -> Decoder:
+    def _decoder(self, extractions: Sequence[Extraction]) -> FlagDecoder:
         flags = []
         for index, flag in enumerate(self._items(self.document, "flags", dict, "the file")):
             circuit = self._number(flag, "circuit", range(len(extractions)), f"flag {index}")
-            flags.append(Flag(circuit, self._number(flag, "result", range(len(extractions[circuit].checks)), "a flag")))
+            flags.append(
+                FlagResult(circuit, self._number(flag, "result", range(len(extractions[circuit].checks)), "a flag"))
+            )
         if len(flags) > MAX_WORD_BITS:
             raise self._wrong("the file", "flags", f"at most {MAX_WORD_BITS}")
         causes = [
@@ -146,7 +148,9 @@ class _Reader:
         ]
         if set(self.space.singles.ravel().tolist()) - {0, *(cause.error for cause in causes if not cause.flags)}:
             raise self._wrong("the file", "causes", "a list with every error on one qubit, without flags")
-        return Decoder.of(self.space, flags, causes, self._top("apart", bool)).listing(self._corrections(len(flags)))
+        return FlagDecoder.of(self.space, flags, causes, self._top("apart", bool)).listing(
+            self._corrections(len(flags))
+        )
 
     def _top(self, key: str, kind: type) -> Any:
         return self._field(self.document, key, kind, "the file")

@@ -10,11 +10,11 @@ import numpy as np
 
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import bits
-from flagkit._protocols._model._decoder import Cause, Decoder, Flag
+from flagkit._protocols._model._decoder import Cause, FlagDecoder, FlagResult
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_WORD_BITS
 from flagkit._protocols._model._noisy import Places
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 _FAULT_COST = 1000
 _COST_PER_NAT = 30
@@ -24,16 +24,16 @@ _MAX_JOINT_BITS = 18
 Effect = tuple[int, int]  # the raised flags, and the error
 
 
-def decodes_apart(space: Space, faults: int, weight: str) -> bool:
+def decodes_apart(space: ErrorSpace, faults: int, weight: str) -> bool:
     """One table for a CSS code knows that a Y is one error. That pays from two faults on, if the table is small."""
     return weight == "css" or (space.code.is_css and (faults == 1 or space.size > _MAX_JOINT_BITS))
 
 
 def fitted_decoder(
-    space: Space, extractions: Sequence[Extraction], places: Sequence[Places], faults: Sequence[int], weight: str
-) -> Decoder:
+    space: ErrorSpace, extractions: Sequence[Extraction], places: Sequence[Places], faults: Sequence[int], weight: str
+) -> FlagDecoder:
     """Finds the fewest faults, and among those the likeliest. Circuit c may have up to `faults[c]` of them."""
-    flags = [Flag(c, result) for c, each in enumerate(extractions) if faults[c] for result in bits(each.flags)]
+    flags = [FlagResult(c, result) for c, each in enumerate(extractions) if faults[c] for result in bits(each.flags)]
     if len(flags) > MAX_WORD_BITS:
         raise InputError(
             f"the circuits have {len(flags)} flags in all, past the limit of {MAX_WORD_BITS}. Use a smaller code."
@@ -58,7 +58,7 @@ def fitted_decoder(
     for c, effects_of_one in possible.items():
         _add_sums(costs, {effect: costs[effect] for effect in effects_of_one if effect[0]}, faults[c])
     causes = [Cause(*effect, cost) for effect, cost in costs.items()]
-    return Decoder.of(space, flags, causes, decodes_apart(space, max(faults), weight))
+    return FlagDecoder.of(space, flags, causes, decodes_apart(space, max(faults), weight))
 
 
 def _cost(mass: float, likeliest: float) -> int:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from flagkit._base._jit import Ints
 from flagkit._protocols._model._lookup import UNREACHED, Tables, add_cause, are_listed, decode
-from flagkit._protocols._model._space import Sector, Space
+from flagkit._protocols._model._space import ErrorSpace, Sector
 
 _Words = TypeVar("_Words", int, Ints)
 
@@ -20,7 +20,7 @@ MAX_COST = 2**20
 _NO_ROWS = np.zeros((0, 3), dtype=np.int64)
 
 
-class Flag(NamedTuple):
+class FlagResult(NamedTuple):
     """One result of one circuit. Its bit in the word of flags toggles whenever it is raised."""
 
     circuit: int
@@ -36,7 +36,7 @@ class Cause(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Decoder:
+class FlagDecoder:
     """It picks one cause for each circuit whose flags are raised, and looks the rest of the syndrome up in a table.
 
     Whatever the causes, its answer has the syndrome that it was given. The decoders of circuits know no flags by
@@ -46,13 +46,13 @@ class Decoder:
         apart: Whether X and Z errors are decoded apart.
     """
 
-    flags: tuple[Flag, ...]
+    flags: tuple[FlagResult, ...]
     causes: tuple[Cause, ...]
     apart: bool
     tables: Tables
 
     @staticmethod
-    def of(space: Space, flags: Sequence[Flag], causes: Sequence[Cause], apart: bool) -> Decoder:
+    def of(space: ErrorSpace, flags: Sequence[FlagResult], causes: Sequence[Cause], apart: bool) -> FlagDecoder:
         """The causes without flags must include every error on one qubit. Useless heavier ones are dropped."""
         sectors = space.sectors if apart else (space.whole,)
         plain = sorted((cause for cause in causes if not cause.flags), key=lambda cause: (cause.cost, cause.error))
@@ -74,10 +74,10 @@ class Decoder:
             _NO_ROWS,
         )
         kept = set(space.singles.ravel().tolist()).union(*useful)
-        return Decoder(tuple(flags), (*(cause for cause in plain if cause.error in kept), *flagged), apart, tables)
+        return FlagDecoder(tuple(flags), (*(cause for cause in plain if cause.error in kept), *flagged), apart, tables)
 
     @staticmethod
-    def ideal(space: Space) -> Decoder:
+    def ideal(space: ErrorSpace) -> FlagDecoder:
         """Finds an error of least weight: of least X weight and least Z weight, if the code is CSS.
 
         A state's protocol has no use for a decoder, and gets one without a table.
@@ -85,11 +85,11 @@ class Decoder:
         if space.is_state:
             none = np.zeros(0, dtype=np.int64)
             tables = Tables(none.reshape(0, 4), none.astype(np.int32), none, none, none, none, none, _NO_ROWS)
-            return Decoder((), (), False, tables)
+            return FlagDecoder((), (), False, tables)
         causes = [Cause(0, word, 1) for word in space.singles[:, 1:].ravel().tolist()]
-        return Decoder.of(space, (), causes, space.code.is_css)
+        return FlagDecoder.of(space, (), causes, space.code.is_css)
 
-    def listing(self, rows: Mapping[tuple[int, int], int]) -> Decoder:
+    def listing(self, rows: Mapping[tuple[int, int], int]) -> FlagDecoder:
         """The same decoder, but for these corrections, by flags and syndrome. Each must have its syndrome."""
         earlier = {(flags, syndrome): error for flags, syndrome, error in self.tables.listed.tolist()}
         listed = np.array(sorted((*case, error) for case, error in {**earlier, **rows}.items()), dtype=np.int64)

@@ -13,7 +13,7 @@ from flagkit._circuit._timeline import Kind, Op, Program, op_text, to_circuit, v
 from flagkit._protocols._model._effects import Effects
 from flagkit._protocols._model._limits import MAX_WORD_BITS
 from flagkit._protocols._model._noiseless import measured_checks, reference_results, vet_determinism
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Extraction:
     prepares: bool
 
     @staticmethod
-    def of(program: Program, space: Space) -> Extraction:
+    def of(program: Program, space: ErrorSpace) -> Extraction:
         """Raises InputError for any other circuit."""
         vet_size(program)
         _vet_operations(program, space.n)
@@ -84,7 +84,7 @@ class Extraction:
         return sum(1 << index for index, bit in enumerate(given) if bit)
 
 
-def vet_beginning(program: Program, space: Space) -> None:
+def vet_beginning(program: Program, space: ErrorSpace) -> None:
     """The first circuit of a state's protocol must prepare it."""
     if space.is_state and (qubit := _first_unreset(program, space.n)) is not None:
         raise InputError(

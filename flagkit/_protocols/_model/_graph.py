@@ -47,7 +47,7 @@ class Node(NamedTuple):
     branches: tuple[Branch, ...]
 
 
-class Graph(NamedTuple):
+class DecisionGraph(NamedTuple):
     """Node v runs `circuits[v]` and has the branches `first[v]:first[v + 1]`. Node 0 is the start.
 
     Attributes:
@@ -68,14 +68,14 @@ class Graph(NamedTuple):
     bit_flags: Ints = np.zeros((0, 0), dtype=np.int64)
 
     @staticmethod
-    def of(nodes: Sequence[Node]) -> Graph:
+    def of(nodes: Sequence[Node]) -> DecisionGraph:
         """With no flags raised."""
         branches = [branch for node in nodes for branch in node.branches]
         fields = np.fromiter(itertools.chain.from_iterable(branches), np.int64).reshape(-1, len(Branch._fields))
         outcomes, targets, toggles, fixes, ignored = fields.T.copy()
         circuits = np.array([node.circuit for node in nodes], dtype=np.int64)
         first = np.cumsum([0, *(len(node.branches) for node in nodes)], dtype=np.int64)
-        return Graph(circuits, first, outcomes, targets, toggles, fixes, np.zeros_like(fixes), ignored)
+        return DecisionGraph(circuits, first, outcomes, targets, toggles, fixes, np.zeros_like(fixes), ignored)
 
     @property
     def sources(self) -> Ints:
@@ -84,7 +84,7 @@ class Graph(NamedTuple):
 
 
 @inlined
-def find_branch(graph: Graph, node: int, outcome: int) -> int:
+def find_branch(graph: DecisionGraph, node: int, outcome: int) -> int:
     """The one that this outcome takes, or NO_BRANCH."""
     low = graph.first[node]
     high = graph.first[node + 1]
@@ -103,7 +103,7 @@ def find_branch(graph: Graph, node: int, outcome: int) -> int:
 
 
 @inlined
-def changes_on(graph: Graph, node: int, branch: int, outcome: int) -> tuple[int, int]:
+def changes_on(graph: DecisionGraph, node: int, branch: int, outcome: int) -> tuple[int, int]:
     """What taking a branch with this outcome adds to the estimate, and to the flags."""
     toggle = graph.toggles[branch]
     raised = graph.raised[branch]

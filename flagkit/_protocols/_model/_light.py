@@ -10,7 +10,7 @@ import numpy as np
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
 from flagkit._faults._search import Ball
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 
 class LightErrors:
@@ -20,7 +20,7 @@ class LightErrors:
         words: The errors, lightest first.
     """
 
-    def __init__(self, space: Space, radius: int, weight: str) -> None:
+    def __init__(self, space: ErrorSpace, radius: int, weight: str) -> None:
         self.radius = radius
         masks = [sector.mask for sector in (space.sectors if weight == "css" else [space.whole])]
         self._errors = [(mask, _ball(space.singles & mask, radius)) for mask in masks]
@@ -36,7 +36,7 @@ class LightErrors:
         self.weights = self.weigh(self.words)
 
     @staticmethod
-    def count(space: Space, radius: int, weight: str) -> int:
+    def count(space: ErrorSpace, radius: int, weight: str) -> int:
         """An upper bound on their number."""
         if weight == "css":
             return sum(math.comb(space.n, w) for w in range(radius + 1)) ** 2

@@ -13,13 +13,13 @@ from flagkit._base._pauli import STIM_LETTERS
 from flagkit._circuit._codes import sparse_text, to_vector
 from flagkit._circuit._timeline import Program, op_text, relabel, to_circuit
 from flagkit._protocols._model._effects import Effects
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 _MAX_NAMED = 6  # random results in one message
 _ONLY_MEASURE = "A protocol's circuits may only measure stabilizers"
 
 
-def vet_determinism(program: Program, space: Space, effects: Effects, prepares: bool) -> None:
+def vet_determinism(program: Program, space: ErrorSpace, effects: Effects, prepares: bool) -> None:
     """Names the results that are random or logical, or else an operator of the output that is left random."""
     code = space.code
     disturbed, random = effects.random
@@ -52,7 +52,7 @@ def vet_determinism(program: Program, space: Space, effects: Effects, prepares: 
         )
 
 
-def measured_checks(program: Program, space: Space, effects: Effects, results: int) -> tuple[int, ...]:
+def measured_checks(program: Program, space: ErrorSpace, effects: Effects, results: int) -> tuple[int, ...]:
     """Solves for the flips of a syndrome's bits. Nothing else flips a result, once none is random or logical."""
     span = Span()
     for qubit, pair in enumerate(effects.inputs.tolist()):
@@ -66,7 +66,7 @@ def measured_checks(program: Program, space: Space, effects: Effects, results: i
     return tuple(transpose((span.reduce(1 << bit)[1] for bit in range(space.size)), results))
 
 
-def reference_results(program: Program, space: Space) -> int:
+def reference_results(program: Program, space: ErrorSpace) -> int:
     """The results of a run without faults. Signs are all that the fault table cannot see."""
     ancillas = [q for q in program.qubits if q >= space.n]
     places = {q: q for q in range(space.n)} | {q: k for k, q in enumerate(ancillas, len(space.encoder))}

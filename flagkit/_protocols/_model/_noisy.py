@@ -12,7 +12,7 @@ from flagkit._circuit._timeline import NOISELESS_TAG, Op, Program, unroll
 from flagkit._device._noise import Noise, with_noise
 from flagkit._protocols._model._effects import watching
 from flagkit._protocols._model._extraction import Extraction
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 
 class Places(NamedTuple):
@@ -29,7 +29,7 @@ class Places(NamedTuple):
     flips: Ints
 
     @staticmethod
-    def of(extraction: Extraction, space: Space, noise: Noise) -> Places:
+    def of(extraction: Extraction, space: ErrorSpace, noise: Noise) -> Places:
         found = Locations.of(noisy_program(extraction, space.n, noise), watching(space.singles, len(extraction.checks)))
         errors, flips = found.logical.view("<i8").astype(np.int64)[found.mechanisms].T.copy()
         return Places(found.chances, found.first, found.masses, errors, flips)

@@ -13,11 +13,11 @@ from flagkit._analysis._proof import counted
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import bits, total
 from flagkit._base._jit import Ints
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
-from flagkit._protocols._model._graph import END, Graph, Node
+from flagkit._protocols._model._graph import END, DecisionGraph, Node
 from flagkit._protocols._model._limits import MAX_WORD_BITS
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 History = tuple[tuple[int, ...], ...]
 
@@ -68,10 +68,10 @@ class Scheme:
             It is empty if no branch ignores any.
     """
 
-    space: Space
+    space: ErrorSpace
     extractions: tuple[Extraction, ...]
     nodes: Sequence[Node]
-    decoder: Decoder
+    decoder: FlagDecoder
     updates: Sequence[Sequence[int]] = ()
 
     @functools.cached_property
@@ -79,12 +79,12 @@ class Scheme:
         return Circuits.of(self.extractions)
 
     @functools.cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> DecisionGraph:
         bit_toggles, bit_flags = np.zeros((2, len(self.updates), MAX_WORD_BITS), dtype=np.int64)
         for circuit, toggles in enumerate(self.updates):
             bit_toggles[circuit, : len(toggles)] = toggles
             bit_flags[circuit] = self.decoder.raised(circuit, 1 << np.arange(MAX_WORD_BITS))
-        graph = with_flags(Graph.of(self.nodes), self.extractions, self.decoder)
+        graph = with_flags(DecisionGraph.of(self.nodes), self.extractions, self.decoder)
         return graph._replace(bit_toggles=bit_toggles, bit_flags=bit_flags)
 
     @functools.cached_property
@@ -164,7 +164,7 @@ class Scheme:
         return ahead[0]
 
 
-def with_flags(graph: Graph, extractions: Sequence[Extraction], decoder: Decoder) -> Graph:
+def with_flags(graph: DecisionGraph, extractions: Sequence[Extraction], decoder: FlagDecoder) -> DecisionGraph:
     """The graph with the flags that each branch raises."""
     circuits = graph.circuits[graph.sources]
     raised = np.zeros_like(graph.outcomes)

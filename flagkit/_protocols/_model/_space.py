@@ -32,7 +32,7 @@ class Sector(NamedTuple):
     width: int
 
 
-class Space:
+class ErrorSpace:
     """Bit i of an error's word says whether it anticommutes with operator i: the stabilizers, then the logicals.
 
     So the low n - k bits are its syndrome, two errors are equivalent when their words are equal, and words add by XOR.
@@ -151,7 +151,7 @@ class Space:
         return x | z << self.n
 
 
-def _vet_size(space: Space) -> None:
+def _vet_size(space: ErrorSpace) -> None:
     code = space.code
     if not space.size:
         raise InputError(f"{code.name} has no check, so there is nothing to correct. Give a code.")

@@ -43,7 +43,7 @@ class RunFault:
 
 
 @dataclass(frozen=True)
-class Run:
+class ProtocolRun:
     """An `input` error and some `faults`, which leave `error` on the data before the correction.
 
     Attributes:
@@ -90,7 +90,7 @@ class ConditionVerdict:
     faults: int
     history: History = ()
     correction: stim.PauliString | None = None
-    runs: tuple[Run, ...] = ()
+    runs: tuple[ProtocolRun, ...] = ()
     remedy: stim.PauliString | None = None
     reason: str = ""
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flagkit._base._jit import Ints, kernel, popcount
 from flagkit._base._limits import MAX_SEARCH_BYTES
-from flagkit._protocols._model._graph import END, NO_BRANCH, Graph, changes_on, find_branch
+from flagkit._protocols._model._graph import END, NO_BRANCH, DecisionGraph, changes_on, find_branch
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Circuits
 
@@ -33,7 +33,7 @@ NO_FAULT = -1
 MAX_RUNS = MAX_SEARCH_BYTES // RUN.itemsize
 
 
-class Round(NamedTuple):
+class StepRules(NamedTuple):
     """What all runs share in a step: its number, the most that one may have `used`, and the error bits to keep."""
 
     step: int
@@ -49,7 +49,7 @@ def start(errors: Ints, used: Ints) -> Runs:
     return runs
 
 
-def run_circuits(runs: Runs, circuit_of: Ints, circuits: Circuits, shared: Round) -> Runs:
+def run_circuits(runs: Runs, circuit_of: Ints, circuits: Circuits, shared: StepRules) -> Runs:
     """The distinct runs after their nodes' circuits, with every set of further faults that the budget allows."""
     effects = np.diff(circuits.first)[circuit_of[runs["node"][runs["used"] < shared.budget]]]
     room = len(runs) + int(effects.sum()) + 1
@@ -66,7 +66,7 @@ def run_circuits(runs: Runs, circuit_of: Ints, circuits: Circuits, shared: Round
 
 @kernel
 def _run_circuits(
-    runs: Runs, circuit_of: Ints, circuits: Circuits, shared: Round, found: Runs, slots: NDArray[np.int32]
+    runs: Runs, circuit_of: Ints, circuits: Circuits, shared: StepRules, found: Runs, slots: NDArray[np.int32]
 ) -> int:
     """Fills `found` and returns its length, or -1 if it is too short."""
     count = 0
@@ -128,7 +128,7 @@ def _keep_if_new(found: Runs, count: int, slots: NDArray[np.int32]) -> int:
 
 
 @kernel
-def take_branches(runs: Runs, graph: Graph, relative: bool) -> Ints:
+def take_branches(runs: Runs, graph: DecisionGraph, relative: bool) -> Ints:
     """Moves each run along the branch of its outcome, and returns those.
 
     With `relative`, a run's error is its sum with the estimate, and it keeps neither the estimate nor the flags.

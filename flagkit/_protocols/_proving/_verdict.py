@@ -10,7 +10,7 @@ import stim
 from flagkit._analysis._proof import counted
 from flagkit._base._display import report_html
 from flagkit._protocols._model._scheme import History
-from flagkit._protocols._proving._findings import ConditionVerdict, Run
+from flagkit._protocols._proving._findings import ConditionVerdict, ProtocolRun
 
 _WITNESS = ("history", "correction", "runs", "remedy")
 
@@ -44,7 +44,7 @@ class ProtocolVerdict:
     weight: str
     history: History = ()
     correction: stim.PauliString | None = None
-    runs: tuple[Run, ...] = ()
+    runs: tuple[ProtocolRun, ...] = ()
     remedy: stim.PauliString | None = None
     reason: str = ""
     conditions: tuple[ConditionVerdict, ...] = ()

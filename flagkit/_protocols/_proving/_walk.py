@@ -17,9 +17,9 @@ from flagkit._protocols._model._graph import END
 from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge
 from flagkit._protocols._model._scheme import Scheme
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._proving._inputs import NONE_SEEN, SKIPPED, Unseen
-from flagkit._protocols._proving._runs import MAX_RUNS, Round, Runs, run_circuits, start, take_branches
+from flagkit._protocols._proving._runs import MAX_RUNS, Runs, StepRules, run_circuits, start, take_branches
 
 
 class Condition(enum.Enum):
@@ -41,7 +41,7 @@ class Condition(enum.Enum):
 class Claim:
     """That a protocol for a code tolerates a number of faults, under "pauli" or "css" weight."""
 
-    space: Space
+    space: ErrorSpace
     faults: int
     weight: str
 
@@ -126,7 +126,7 @@ def endings(
     while len(runs):
         clock.check()
         runs = unseen.reveal(runs, revealing, scheme.extractions)
-        runs = run_circuits(runs, graph.circuits, scheme.circuits, Round(step, faults, kept))
+        runs = run_circuits(runs, graph.circuits, scheme.circuits, StepRules(step, faults, kept))
         if scheme.updates:
             runs = unseen.fork(runs, is_loose, scheme, None if only is None else only[step])
         if only is not None:

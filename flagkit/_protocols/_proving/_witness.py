@@ -9,11 +9,11 @@ import numpy as np
 from flagkit._analysis._proof import pauli_string
 from flagkit._base._stopping import running_clock
 from flagkit._circuit._timeline import op_text
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._scheme import Position, Scheme
 from flagkit._protocols._proving._demands import Demands
-from flagkit._protocols._proving._findings import ConditionVerdict, Run, RunFault
+from flagkit._protocols._proving._findings import ConditionVerdict, ProtocolRun, RunFault
 from flagkit._protocols._proving._runs import EFFECTS, NO_FAULT, RUN, Runs
 from flagkit._protocols._proving._walk import Claim, Condition, endings
 
@@ -54,7 +54,7 @@ def refuted(
         position = scheme.after(position, results)
     runs, demands = _sharing(scheme, claim, outcomes, position.estimate)
     correction = scheme.correction(position)
-    ideal = Decoder.ideal(scheme.space)
+    ideal = FlagDecoder.ideal(scheme.space)
     own = demands.exact == (condition is Condition.CORRECTION)
     few = demands.used <= failing["used"]
     # A clash is sought among ever more runs. Correction is claimed without recovery, but not the other way round.
@@ -94,8 +94,8 @@ def _sharing(scheme: Scheme, claim: Claim, outcomes: list[int], estimate: int) -
 
 
 def _described(
-    scheme: Scheme, claim: Claim, path: list[tuple[int, int]], run: np.void, exact: bool, ideal: Decoder
-) -> Run:
+    scheme: Scheme, claim: Claim, path: list[tuple[int, int]], run: np.void, exact: bool, ideal: FlagDecoder
+) -> ProtocolRun:
     given = int(run["input"]) if exact else int(ideal(np.array([run["input"]]))[0])
     error = given
     faults = []
@@ -106,4 +106,4 @@ def _described(
         op, pauli = effects.plainest(effect)
         faults.append(RunFault(step, op.line if op else 0, op_text(op) if op else "", pauli_string(pauli)))
     name = name_of(Condition.CORRECTION if exact else Condition.RECOVERY, claim)
-    return Run(name, scheme.space.pauli(given), tuple(faults), scheme.space.pauli(error), int(run["used"]))
+    return ProtocolRun(name, scheme.space.pauli(given), tuple(faults), scheme.space.pauli(error), int(run["used"]))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flagkit._base._jit import Floats, Ints, kernel, popcount
-from flagkit._protocols._model._graph import END, NO_BRANCH, Graph, changes_on, find_branch
+from flagkit._protocols._model._graph import END, NO_BRANCH, DecisionGraph, changes_on, find_branch
 from flagkit._protocols._model._lookup import Tables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Circuits, Scheme
@@ -70,7 +70,7 @@ class Hazards(NamedTuple):
         )
 
 
-class Batch(NamedTuple):
+class CycleBatch(NamedTuple):
     """Shots between two cycles.
 
     Attributes:
@@ -97,7 +97,7 @@ class Cycles:
         length: That of the line, which is the mean number of marks.
     """
 
-    graph: Graph
+    graph: DecisionGraph
     circuits: Circuits
     decoder: Tables
     hazards: Hazards
@@ -116,7 +116,7 @@ class Cycles:
         counts = random.poisson(self.length, shots) if marks is None else np.full(shots, marks)
         errors, estimates, flags = np.zeros((3, shots), dtype=np.int64)
         costs = np.zeros((shots, 2), dtype=np.int64)
-        batch = Batch(errors, estimates, flags, counts, np.zeros(shots), np.full(shots, self.length), costs)
+        batch = CycleBatch(errors, estimates, flags, counts, np.zeros(shots), np.full(shots, self.length), costs)
         _place_first_marks(batch, random)
         for _ in range(self.cycles):
             _run_cycle(batch, self.graph, self.circuits, self.hazards, random)
@@ -132,14 +132,16 @@ def _spacing(marks: int, length: float, random: np.random.Generator) -> float:
 
 
 @kernel
-def _place_first_marks(batch: Batch, random: np.random.Generator) -> None:
+def _place_first_marks(batch: CycleBatch, random: np.random.Generator) -> None:
     for shot in range(len(batch.marks)):
         batch.gaps[shot] = _spacing(batch.marks[shot], batch.rests[shot], random)
         batch.rests[shot] -= batch.gaps[shot]
 
 
 @kernel
-def _run_cycle(batch: Batch, graph: Graph, circuits: Circuits, hazards: Hazards, random: np.random.Generator) -> None:
+def _run_cycle(
+    batch: CycleBatch, graph: DecisionGraph, circuits: Circuits, hazards: Hazards, random: np.random.Generator
+) -> None:
     """Takes each shot to the end of the graph, and applies the fix of its last branch."""
     for shot in range(len(batch.errors)):
         error = batch.errors[shot]

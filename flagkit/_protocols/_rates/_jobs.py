@@ -12,7 +12,7 @@ import numpy as np
 from flagkit._analysis._sampling import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
 from flagkit._circuit._timeline import circuit_text
 from flagkit._device._noise import Noisy
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._lookup import Tables, decode
 from flagkit._protocols._model._noisy import Places
@@ -72,7 +72,7 @@ class WeightJudge:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class SampledProtocol:
     """A protocol, made ready for sampling.
 
     Attributes:
@@ -105,7 +105,7 @@ class Subject:
     @functools.cached_property
     def _judge(self) -> IdealJudge | WeightJudge:
         space = self.scheme.space
-        return WeightJudge(self.claim.ball) if space.is_state else IdealJudge(Decoder.ideal(space).tables)
+        return WeightJudge(self.claim.ball) if space.is_state else IdealJudge(FlagDecoder.ideal(space).tables)
 
     @functools.cached_property
     def _digest(self) -> str:

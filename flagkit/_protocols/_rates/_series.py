@@ -8,7 +8,7 @@ import numpy as np
 
 from flagkit._analysis._sampling import Collector, Rate, Task, Z, total
 from flagkit._device._noise import Noisy
-from flagkit._protocols._rates._jobs import Subject
+from flagkit._protocols._rates._jobs import SampledProtocol
 
 _TAIL = 1e-4  # numbers of faults are sampled until the rest has this share of the likeliest one that can fail
 _FIRST_SHOTS = 4096
@@ -24,7 +24,7 @@ def per_cycle(rate: Rate, cycles: int) -> Rate:
 
 
 class Plain:
-    def __init__(self, subject: Subject, noisy: Noisy, collector: Collector) -> None:
+    def __init__(self, subject: SampledProtocol, noisy: Noisy, collector: Collector) -> None:
         self._cycles = subject.cycles
         self.tasks = [collector.add(subject.job(noisy, None), 0)]
 
@@ -45,7 +45,7 @@ class ByFaults:
     The k that the proof covers cannot fail. Those that are too unlikely to sample count towards the upper end.
     """
 
-    def __init__(self, subject: Subject, noisy: Noisy, collector: Collector) -> None:
+    def __init__(self, subject: SampledProtocol, noisy: Noisy, collector: Collector) -> None:
         from scipy.stats import poisson
 
         self._cycles = subject.cycles

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flagkit._analysis._sampling import Collector, Exponent, Rate, Task, fit_exponent, is_precise
 from flagkit._device._noise import Noisy
-from flagkit._protocols._rates._jobs import DECODER, Subject
+from flagkit._protocols._rates._jobs import DECODER, SampledProtocol
 from flagkit._protocols._rates._results import ProtocolCurve, ProtocolPoint
 from flagkit._protocols._rates._series import ByFaults, Plain
 from flagkit._protocols._rates._threshold import pseudo_threshold
@@ -26,7 +26,9 @@ class Limits(NamedTuple):
 class Survey:
     """Holds one series for each strength and method, so that no shot is taken or logged twice."""
 
-    def __init__(self, subject: Subject, noises: Sequence[Noisy], by_faults: bool, collector: Collector) -> None:
+    def __init__(
+        self, subject: SampledProtocol, noises: Sequence[Noisy], by_faults: bool, collector: Collector
+    ) -> None:
         self.subject = subject
         self._noises = noises
         self._by_faults = by_faults

@@ -14,7 +14,7 @@ from flagkit._base._gf2 import Span, bits, total
 from flagkit._base._stopping import running_clock
 from flagkit._device._noise import choose_noise
 from flagkit._protocols._model._causes import fitted_decoder
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END, Branch, Node, minimised
 from flagkit._protocols._model._limits import MAX_STEPS
@@ -62,7 +62,9 @@ def scheme_of(forks: Sequence[Fork], first: int, extractions: tuple[Extraction, 
             branches.append(Branch(outcome, numbers[target], toggle, ignored=ignored))
         nodes.append(Node(circuit, tuple(sorted(branches))))
     is_loose = any(branch.ignored for node in nodes for branch in node.branches)
-    scheme = Scheme(claim.space, extractions, minimised(nodes), Decoder.ideal(claim.space), updates if is_loose else ())
+    scheme = Scheme(
+        claim.space, extractions, minimised(nodes), FlagDecoder.ideal(claim.space), updates if is_loose else ()
+    )
     if scheme.longest([1] * len(extractions)) > MAX_STEPS:
         raise InputError(f"the rule can ask for over {MAX_STEPS:,} circuits in one cycle. Let it stop sooner.")
     places = [Places.of(each, claim.space, choose_noise(*_TUNING).noise) for each in extractions]

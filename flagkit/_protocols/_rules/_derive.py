@@ -11,7 +11,7 @@ import numpy as np
 
 from flagkit._base._gf2 import Span, transpose
 from flagkit._base._stopping import running_clock
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import Node
 from flagkit._protocols._model._scheme import History, Scheme
@@ -22,7 +22,7 @@ from flagkit._protocols._rules._unfold import Tree
 
 def with_corrections(tree: Tree, extractions: tuple[Extraction, ...], claim: Claim) -> Scheme:
     """Wherever some correction serves all runs of a history, the protocol has one."""
-    scheme = Scheme(claim.space, extractions, tree.nodes, Decoder.ideal(claim.space))
+    scheme = Scheme(claim.space, extractions, tree.nodes, FlagDecoder.ideal(claim.space))
     fixes = dict.fromkeys(tree.open, 0) if claim.space.is_state else _usual_corrections(scheme, tree.open)
     for branch, demands in _demands(scheme, claim).items():
         if branch in fixes:

@@ -7,18 +7,18 @@ from flagkit._protocols._model._limits import TooLarge
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rules._derive import with_corrections
-from flagkit._protocols._rules._library import Library
+from flagkit._protocols._rules._library import CircuitLibrary
 from flagkit._protocols._rules._rounds import from_coarse_rule
 from flagkit._protocols._rules._unfold import Rule, unfold
 
 
 def from_rule(rule: Rule, claim: Claim) -> tuple[Scheme, list[str]]:
     """The rule's protocol, and notes on it. It is a tree with a node for each history, unless that is too large."""
-    library = Library(claim.space)
+    library = CircuitLibrary(claim.space)
     try:
         tree = unfold(rule, claim, library)
     except TooLarge:
-        if claim.space.is_state or (coarse := from_coarse_rule(rule, claim, Library(claim.space))) is None:
+        if claim.space.is_state or (coarse := from_coarse_rule(rule, claim, CircuitLibrary(claim.space))) is None:
             raise
         return coarse
     scheme = with_corrections(tree, tuple(library.extractions), claim)

@@ -8,13 +8,13 @@ import stim
 
 from flagkit._circuit._timeline import Program, as_program
 from flagkit._protocols._model._extraction import Extraction, vet_beginning
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 
 
-class Library:
+class CircuitLibrary:
     """Numbers circuits in the order of their first use, and proves each once."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: ErrorSpace) -> None:
         self.space = space
         self.extractions: list[Extraction] = []
         self._numbers: dict[str, int] = {}

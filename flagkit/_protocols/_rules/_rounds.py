@@ -12,7 +12,7 @@ from flagkit._protocols._model._graph import END
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rules._changes import Fork, has_independent_checks, scheme_of, ways_of
-from flagkit._protocols._rules._library import Library
+from flagkit._protocols._rules._library import CircuitLibrary
 from flagkit._protocols._rules._unfold import Rule, vet_answer
 from flagkit._protocols._rules._unknowns import Cell, Unknowns, Watched, partition, unknown
 
@@ -45,7 +45,7 @@ class _Past(NamedTuple):
     fresh: frozenset[int] = frozenset()
 
 
-def from_coarse_rule(rule: Rule, claim: Claim, library: Library) -> tuple[Scheme, list[str]] | None:
+def from_coarse_rule(rule: Rule, claim: Claim, library: CircuitLibrary) -> tuple[Scheme, list[str]] | None:
     """The rule's protocol and notes on it, or None if it is not such a rule."""
     for reach, calls in zip((_MAX_DEPTH, claim.faults + 1, claim.faults), _CALLS, strict=True):
         watch = _Watch(rule, claim, library, reach, calls)
@@ -60,7 +60,7 @@ def from_coarse_rule(rule: Rule, claim: Claim, library: Library) -> tuple[Scheme
 
 
 class _Watch:
-    def __init__(self, rule: Rule, claim: Claim, library: Library, reach: int, calls: int) -> None:
+    def __init__(self, rule: Rule, claim: Claim, library: CircuitLibrary, reach: int, calls: int) -> None:
         self.rule = rule
         self.claim = claim
         self.library = library

@@ -17,7 +17,7 @@ from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._runs import MAX_RUNS
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._rules._changes import Fork, Way, scheme_of, ways_of
-from flagkit._protocols._rules._library import Library
+from flagkit._protocols._rules._library import CircuitLibrary
 from flagkit._protocols._rules._unknowns import Cell, Unknowns, Watched, partition, unknown
 
 Move = tuple[stim.Circuit, Hashable]
@@ -33,7 +33,7 @@ class _TooWide(Exception):
 
 def from_states(rule: StateRule, first: Move, claim: Claim) -> Scheme:
     """It has a branch for each outcome if that can be proved, and else one for each class that the rule tells apart."""
-    library = Library(claim.space)
+    library = CircuitLibrary(claim.space)
     try:
         forks = _Exploration(rule, library, provable_for=claim.faults).run(first)
     except _TooWide:
@@ -45,7 +45,9 @@ def from_states(rule: StateRule, first: Move, claim: Claim) -> Scheme:
 
 
 class _Exploration:
-    def __init__(self, rule: StateRule, library: Library, *, provable_for: int = 0, is_watching: bool = False) -> None:
+    def __init__(
+        self, rule: StateRule, library: CircuitLibrary, *, provable_for: int = 0, is_watching: bool = False
+    ) -> None:
         self.rule = rule
         self.library = library
         self.provable_for = provable_for

@@ -10,15 +10,15 @@ import stim
 
 from flagkit._analysis._proof import counted
 from flagkit._base._errors import InputError
-from flagkit._protocols._model._graph import END, Branch, Graph, Node
+from flagkit._protocols._model._graph import END, Branch, DecisionGraph, Node
 from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, MAX_NODES, MAX_STEPS, TooLarge
 from flagkit._protocols._model._scheme import Circuits, History
 from flagkit._protocols._proving._findings import history_text
 from flagkit._protocols._proving._inputs import Unseen
-from flagkit._protocols._proving._runs import Round, run_circuits, start, take_branches
+from flagkit._protocols._proving._runs import StepRules, run_circuits, start, take_branches
 from flagkit._protocols._proving._walk import Claim, Condition
-from flagkit._protocols._rules._library import Library
+from flagkit._protocols._rules._library import CircuitLibrary
 
 Rule = Callable[[History], "stim.Circuit | stim.PauliString | None"]
 
@@ -43,7 +43,7 @@ class _TooMany(Exception):
     """The tree passes its limit, in breadth or, with a history, in depth."""
 
 
-def unfold(rule: Rule, claim: Claim, library: Library, *, is_frugal: bool = False) -> Tree:
+def unfold(rule: Rule, claim: Claim, library: CircuitLibrary, *, is_frugal: bool = False) -> Tree:
     """All of the tree if it is small. Otherwise the part that the proof needs, and if possible a little more.
 
     A frugal tree has only that part.
@@ -73,7 +73,7 @@ def unfold(rule: Rule, claim: Claim, library: Library, *, is_frugal: bool = Fals
 
 
 class _Unfolding:
-    def __init__(self, rule: Rule, claim: Claim, library: Library, reach: int | None, limit: int) -> None:
+    def __init__(self, rule: Rule, claim: Claim, library: CircuitLibrary, reach: int | None, limit: int) -> None:
         self.rule = rule
         self.claim = claim
         self.library = library
@@ -117,7 +117,7 @@ class _Unfolding:
                 self.branches += 1
             self.tree.nodes.append(Node(circuit, tuple(branches)))
         if self.reach is not None:
-            take_branches(self.runs, Graph.of(self.tree.nodes[next_node - len(level) :]), True)
+            take_branches(self.runs, DecisionGraph.of(self.tree.nodes[next_node - len(level) :]), True)
             self.runs = self.runs[self.runs["node"] != END]
             self.runs["node"] -= next_node
         return following
@@ -129,7 +129,7 @@ class _Unfolding:
             self._make_room(sum(1 << len(extractions[circuit].checks) for _, circuit in level))
             return [range(1 << len(extractions[circuit].checks)) for _, circuit in level]
         circuit_of = np.array([circuit for _, circuit in level])
-        shared = Round(len(level[0][0]), self.reach, self.claim.space.syndrome)
+        shared = StepRules(len(level[0][0]), self.reach, self.claim.space.syndrome)
         revealed = self.unseen.reveal(self.runs, circuit_of, extractions)
         self.runs = run_circuits(revealed, circuit_of, Circuits.of(extractions), shared)
         seen, ranks = np.unique(self.runs["outcome"], return_inverse=True)

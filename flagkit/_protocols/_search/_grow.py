@@ -11,12 +11,12 @@ import numpy as np
 
 from flagkit._base._jit import Ints
 from flagkit._faults._search import Clock
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
-from flagkit._protocols._model._graph import END, Branch, Graph, Node, minimised
+from flagkit._protocols._model._graph import END, Branch, DecisionGraph, Node, minimised
 from flagkit._protocols._model._limits import MAX_NODES, TooLarge
 from flagkit._protocols._model._scheme import Circuits, with_flags
-from flagkit._protocols._proving._runs import Round, Runs, run_circuits, start, take_branches
+from flagkit._protocols._proving._runs import Runs, StepRules, run_circuits, start, take_branches
 from flagkit._protocols._proving._walk import Claim, Condition
 
 STOP = -1
@@ -41,7 +41,7 @@ class PlanCircuits:
 
     claim: Claim
     extractions: tuple[Extraction, ...]
-    decoder: Decoder
+    decoder: FlagDecoder
     sequence: Sequence[int]
     opening: Ints
     guarded: Ints
@@ -69,14 +69,14 @@ class Policy(Protocol):
     def decide(self, level: Level) -> tuple[Ints, Ints]:
         """For each node a check, STOP or SKIP, and for those that stop a last change of the estimate."""
 
-    def notes(self, parents: Level, graph: Graph, children: Level) -> Ints:
+    def notes(self, parents: Level, graph: DecisionGraph, children: Level) -> Ints:
         """A row for each branch. Branches with equal rows lead to one node. Each is still a node in `children`."""
 
 
 class _Layer(NamedTuple):
     choices: Ints
     offsets: Ints
-    graph: Graph
+    graph: DecisionGraph
 
 
 def grow(plan_circuits: PlanCircuits, policy: Policy, clock: Clock) -> list[Node]:
@@ -128,7 +128,9 @@ def _with_skip(circuits: Circuits) -> Circuits:
     )
 
 
-def _branch(plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choices: Ints) -> tuple[Graph, Level]:
+def _branch(
+    plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choices: Ints
+) -> tuple[DecisionGraph, Level]:
     """Runs the chosen checks. Each outcome that some run has becomes a branch, to a node of its own."""
     claim = plan_circuits.claim
     is_opening = level.step < claim.space.size
@@ -143,8 +145,8 @@ def _branch(plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choic
         flipped["error"] ^= 1 << plan_circuits.sequence[level.step]
         relative = np.concatenate([relative, flipped])
     measured = sum(1 << check for check in plan_circuits.sequence[: level.step + 1])
-    exact = run_circuits(exact, circuit_of, circuits, Round(level.step, claim.faults, claim.space.whole.mask))
-    relative = run_circuits(relative, circuit_of, circuits, Round(level.step, claim.faults, measured))
+    exact = run_circuits(exact, circuit_of, circuits, StepRules(level.step, claim.faults, claim.space.whole.mask))
+    relative = run_circuits(relative, circuit_of, circuits, StepRules(level.step, claim.faults, measured))
 
     width = int(np.diff(circuits.results).max())
     pairs = np.flatnonzero(np.bincount(relative["node"].astype(np.int64) << width | relative["outcome"]))
@@ -153,7 +155,7 @@ def _branch(plan_circuits: PlanCircuits, circuits: Circuits, level: Level, choic
     toggles = np.where(outcomes & result_masks[circuit_of[sources]], 1 << checks[sources], 0)
     first = np.searchsorted(sources, np.arange(len(choices) + 1))
     nothing = np.zeros_like(pairs)
-    graph = Graph(circuit_of, first, outcomes, np.arange(len(pairs)), toggles, nothing, nothing, nothing)
+    graph = DecisionGraph(circuit_of, first, outcomes, np.arange(len(pairs)), toggles, nothing, nothing, nothing)
     graph = with_flags(graph, plan_circuits.extractions, plan_circuits.decoder)
     take_branches(exact, graph, False)
     take_branches(relative, graph, True)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from flagkit._protocols._model._decoder import Decoder
+from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._rates._cycles import Cycles
 from flagkit._protocols._search._assemble import Assembler
@@ -36,7 +36,7 @@ class PlanWalk(Walk[Plan]):
         self.orders = orders
         self.assembler = assembler
         self.scheme: Scheme | None = None
-        self._ideal = Decoder.ideal(assembler.claim.space)
+        self._ideal = FlagDecoder.ideal(assembler.claim.space)
         self._work = 0
         self._untried = [plan]
         for index in range(len(plan)):

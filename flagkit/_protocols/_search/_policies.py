@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flagkit._base._jit import Ints
-from flagkit._protocols._model._graph import Graph
+from flagkit._protocols._model._graph import DecisionGraph
 from flagkit._protocols._proving._runs import Runs
 from flagkit._protocols._proving._walk import Condition
 from flagkit._protocols._search._grow import SKIP, STOP, Level, PlanCircuits, Stuck, least_used
@@ -91,7 +91,7 @@ class Exact:
         costs = np.array([plan_circuits.extractions[circuit].gates + _STEP_COST for circuit in plan_circuits.bare])
         return np.asarray(gains / costs)
 
-    def notes(self, parents: Level, graph: Graph, children: Level) -> Ints:
+    def notes(self, parents: Level, graph: DecisionGraph, children: Level) -> Ints:
         """A hash of each set of runs. A collision would only merge two nodes, with all their runs."""
         hashes = np.zeros((len(children.fewest), 2), dtype=np.int64)
         for column, runs in enumerate((children.exact, children.relative)):
@@ -129,7 +129,7 @@ class Cyclic:
         choices = np.where(wanted >> check & 1, check, np.where(wanted, SKIP, STOP))
         return choices, np.zeros_like(choices)
 
-    def notes(self, parents: Level, graph: Graph, children: Level) -> Ints:
+    def notes(self, parents: Level, graph: DecisionGraph, children: Level) -> Ints:
         """The steps of the first and the last sign, and the fewest faults without and with the input's errors."""
         claim = self.plan_circuits.claim
         sources = graph.sources

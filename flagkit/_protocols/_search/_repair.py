@@ -18,7 +18,7 @@ from flagkit._base._stopping import check_deadline
 from flagkit._circuit._timeline import as_program
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._scheme import History
-from flagkit._protocols._model._space import Space
+from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._orders import light_stabilizers
 
@@ -72,7 +72,7 @@ class _Planner:
         return int((gains / self.costs).argmax())
 
 
-def _on_two_qubits(space: Space) -> Iterator[stim.PauliString]:
+def _on_two_qubits(space: ErrorSpace) -> Iterator[stim.PauliString]:
     """A cat state has such stabilizers between far qubits, with which a few measurements find an error."""
     for letter in range(1, 4):
         for one, other in itertools.combinations(range(space.n), 2):

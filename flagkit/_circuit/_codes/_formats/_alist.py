@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import transpose
 from flagkit._circuit._codes._code import check_size
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._codes._matrices import Matrix
 from flagkit._circuit._codes._unlabelled import Unlabelled
 from flagkit._circuit._files import cells, content_lines, excerpt
@@ -32,7 +32,7 @@ def is_alist(lines: list[str]) -> bool:
     return are_numbers and len(size) == len(greatest) == 2 and size[0] == str(len(weights)) != "1"
 
 
-def read_alist(text: str, name: str) -> Listing:
+def read_alist(text: str, name: str) -> CodeListing:
     numbers = _numbers(text, name)
     width, height, _, _ = (number.value for number in _take(numbers, 4, name))
     check_size(name, min(height, width), (max(height, width) + 1) // 2)
@@ -52,8 +52,8 @@ def read_alist(text: str, name: str) -> Listing:
     return _listing(matrix, name, transposed)
 
 
-def _listing(matrix: Matrix, name: str, transposed: Listing | None) -> Listing:
-    return Listing(name, Unlabelled(matrix, _REMEDY, is_classical_format=True), transposed=transposed)
+def _listing(matrix: Matrix, name: str, transposed: CodeListing | None) -> CodeListing:
+    return CodeListing(name, Unlabelled(matrix, _REMEDY, is_classical_format=True), transposed=transposed)
 
 
 def _numbers(text: str, name: str) -> Iterator[_Number]:

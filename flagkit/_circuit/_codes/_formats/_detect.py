@@ -14,7 +14,7 @@ from flagkit._circuit._codes._formats._numpy import is_numpy_file, read_numpy_fi
 from flagkit._circuit._codes._formats._objects import read_object
 from flagkit._circuit._codes._formats._pages import read_page
 from flagkit._circuit._codes._formats._text import read_rows
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._files import as_literal, content_lines, decode, parse_json, parse_yaml
 
 _SNIFFED_LINES = 100
@@ -23,7 +23,7 @@ _STIM_STRING = re.compile(r"(?<=PauliString\([\"'][+-])[_XYZ]+(?=[\"']\))")
 _YAML_ITEM = re.compile(r"-(\s|$)")
 
 
-def read_listing(data: bytes, name: str) -> Listing:
+def read_listing(data: bytes, name: str) -> CodeListing:
     if is_numpy_file(data):
         return read_object(read_numpy_file(data, name), name)
     text = as_literal(_with_stims_strings_padded(decode(data, name)), name)

@@ -15,7 +15,7 @@ import numpy as np
 from flagkit._base._errors import InputError
 from flagkit._circuit._codes._code import check_size
 from flagkit._circuit._codes._formats._comments import comment_role
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._codes._matrices import Matrix, Role, role_of
 from flagkit._circuit._codes._unlabelled import Unlabelled
 from flagkit._circuit._files import Line, comments, content_lines, excerpt, note
@@ -40,7 +40,7 @@ def is_matrix_market(text: str) -> bool:
     return bool(_MARK.search(text))
 
 
-def read_matrix_market(text: str, name: str) -> Listing:
+def read_matrix_market(text: str, name: str) -> CodeListing:
     remarks = [comment.text for comment in comments(text)]
     field = next((match.group(1) for match in map(_FIELD.search, remarks) if match), None)
     if field is not None and field.upper().replace(" ", "") not in ("GF(2)", "GF(2^1)"):
@@ -61,12 +61,12 @@ def read_matrix_market(text: str, name: str) -> Listing:
         z = int(value.imag) % 2
         rows[row] |= (x | z << width) << column
     if np.iscomplexobj(entries.data):
-        return Listing(name, {Role.SYMPLECTIC: Matrix.of(rows, 2 * width)})
+        return CodeListing(name, {Role.SYMPLECTIC: Matrix.of(rows, 2 * width)})
     matrix = Matrix.of(rows, width)
     if role := next(filter(None, map(_whole_code_role, remarks)), None):
-        return Listing(name, {role: matrix})
+        return CodeListing(name, {role: matrix})
     hint = next(filter(None, map(comment_role, remarks)), None)
-    return Listing(name, Unlabelled(matrix, _REMEDY, is_classical_format=True, hint=hint))
+    return CodeListing(name, Unlabelled(matrix, _REMEDY, is_classical_format=True, hint=hint))
 
 
 def _whole_code_role(remark: str) -> Role | None:

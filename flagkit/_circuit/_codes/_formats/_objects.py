@@ -15,7 +15,7 @@ from flagkit._base._limits import MAX_NESTING
 from flagkit._circuit._codes._formats._lists import BITS, read_matrix
 from flagkit._circuit._codes._formats._text import read_rows
 from flagkit._circuit._codes._generators import Entry
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._codes._matrices import Role, role_of, to_matrix
 from flagkit._circuit._codes._unlabelled import Unlabelled
 from flagkit._circuit._files import note, plain_key
@@ -25,7 +25,7 @@ _GENERATOR_KEY = re.compile(r"(stabili[sz]er|stab|gen|generator|check|pauli|stab
 _MATRIX_KEY = re.compile(r"h|pcm|(parity)?(check|stabili[sz]er)?matrix")
 
 
-def read_object(code: Any, name: str, depth: int = 0) -> Listing:
+def read_object(code: Any, name: str, depth: int = 0) -> CodeListing:
     if depth > MAX_NESTING:
         raise InputError(f"{name} nests deeper than the limit of {MAX_NESTING}. List the generators at its top.")
     if hasattr(code, "matrix") and hasattr(code, "field"):
@@ -39,7 +39,7 @@ def read_object(code: Any, name: str, depth: int = 0) -> Listing:
     if isinstance(code, np.ndarray) and (code.ndim == 3 or code.dtype.kind in "UO"):
         return read_object(list(code) if code.ndim == 3 else code.tolist(), name, depth + 1)
     if hasattr(code, "shape"):
-        return Listing(name, Unlabelled(to_matrix(code, name), _REMEDY))
+        return CodeListing(name, Unlabelled(to_matrix(code, name), _REMEDY))
     if isinstance(code, bytes | stim.Circuit) or not isinstance(code, Iterable):
         raise InputError(
             f"{name}: expected a code, but got {type(code).__name__}. "
@@ -48,18 +48,18 @@ def read_object(code: Any, name: str, depth: int = 0) -> Listing:
     return _read_list(list(code), name, depth)
 
 
-def _read_list(items: list[Any], name: str, depth: int) -> Listing:
+def _read_list(items: list[Any], name: str, depth: int) -> CodeListing:
     if items and all(isinstance(item, Mapping) for item in items):
         if len(items) > 1:
             raise InputError(f"{name} holds {len(items)} records. Keep the one whose code you want.")
         return read_object(items[0], name, depth + 1)
     if _are_paulis(items) or not items:
-        return Listing(name, _entries(items))
+        return CodeListing(name, _entries(items))
     if len(items) == 2 and any(map(_is_matrix, items)):
-        return Listing(name, {Role.X: read_matrix(items[0], name, "Hx"), Role.Z: read_matrix(items[1], name, "Hz")})
+        return CodeListing(name, {Role.X: read_matrix(items[0], name, "Hx"), Role.Z: read_matrix(items[1], name, "Hz")})
     if all(isinstance(item, str) for item in items):
         return read_rows("\n".join(items), name)
-    return Listing(name, Unlabelled(read_matrix(items, name, "the matrix"), _REMEDY))
+    return CodeListing(name, Unlabelled(read_matrix(items, name, "the matrix"), _REMEDY))
 
 
 def _are_paulis(items: Any) -> bool:
@@ -78,7 +78,7 @@ def _is_matrix(item: Any) -> bool:
     return isinstance(item, list | tuple) and any(isinstance(row, list | tuple | np.ndarray) for row in item)
 
 
-def _read_record(record: Mapping[Any, Any], name: str, depth: int) -> Listing:
+def _read_record(record: Mapping[Any, Any], name: str, depth: int) -> CodeListing:
     """Other fields, such as logical operators, may stand beside the checks."""
     fields = {plain_key(key): value for key, value in record.items()}
     n = _stated(fields.get("n"))
@@ -129,18 +129,18 @@ def _stated(value: Any) -> int | None:
     return int(match.group(1)) if match else None
 
 
-def _read_labelled(parts: Mapping[Any, Any], name: str, n: int | None) -> Listing:
+def _read_labelled(parts: Mapping[Any, Any], name: str, n: int | None) -> CodeListing:
     if any(map(_are_paulis, parts.values())):
-        return Listing(name, _entries(item for part in parts.values() for item in part))
+        return CodeListing(name, _entries(item for part in parts.values() for item in part))
     matrices = {
         role: read_matrix(part, name, str(key), n) for key, part in parts.items() if (role := role_of(str(key)))
     }
     if len(matrices) < len(parts):
         raise _no_checks(parts, name)
-    return Listing(name, matrices)
+    return CodeListing(name, matrices)
 
 
-def _read_qldpc(code: Any) -> Listing:
+def _read_qldpc(code: Any) -> CodeListing:
     name = type(code).__name__
     if code.field.order != 2:
         raise InputError(f"{name} is a code over GF({code.field.order}), and flagkit handles qubits only.")
@@ -148,4 +148,4 @@ def _read_qldpc(code: Any) -> Listing:
         raise InputError(f"{name} is a classical code. Make a quantum code of it first, such as CSSCode(code, code).")
     if getattr(code, "is_subsystem_code", False):
         raise InputError(f"{name} is a subsystem code. Fix its gauge, and pass the stabilizer code that results.")
-    return Listing(name, {Role.SYMPLECTIC: to_matrix(np.asarray(code.matrix), name, "symplectic")})
+    return CodeListing(name, {Role.SYMPLECTIC: to_matrix(np.asarray(code.matrix), name, "symplectic")})

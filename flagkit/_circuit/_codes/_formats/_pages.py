@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 from flagkit._base._errors import InputError
 from flagkit._circuit._codes._formats._text import read_rows
 from flagkit._circuit._codes._generators import Entry
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._files import content_lines
 
 _HTML = re.compile(r"<(?:!doctype|html|body|pre|table)\b", re.IGNORECASE)
@@ -25,7 +25,7 @@ _QECDB_FIELD = re.compile(r"^\s*([nk])\s+(\d{1,9})\s*$", re.MULTILINE)
 _QECDB_CHECKS = re.compile(r"^\s*H\s(.*?)(?=^\s*(?:T|L|_id)\b|\Z)", re.MULTILINE | re.DOTALL)
 
 
-def read_page(text: str, name: str) -> Listing | None:
+def read_page(text: str, name: str) -> CodeListing | None:
     """The code on a page, or None when the text is not one of these pages."""
     is_html = any(_HTML.search(line.text) for line in content_lines(text))
     if is_html:
@@ -35,13 +35,13 @@ def read_page(text: str, name: str) -> Listing | None:
     stated = {letter: int(number) for letter, number in _QECDB_FIELD.findall(text)}
     if len(stated) == 2 and (checks := _QECDB_CHECKS.search(text)):
         entries = [Entry(f"generator {number}", word) for number, word in enumerate(checks.group(1).split(), 1)]
-        return Listing(name, entries, stated["n"], stated["k"])
+        return CodeListing(name, entries, stated["n"], stated["k"])
     if is_html:
         raise InputError(f"{name} is a web page, but no code's page of codetables.de or qecdb.org. Copy its rows out.")
     return None
 
 
-def _read_codetables(text: str, name: str) -> Listing:
+def _read_codetables(text: str, name: str) -> CodeListing:
     # The site names the field of a qudit's two coordinates, so qubit codes are over GF(2^2).
     fields = _FIELD.findall(text)
     if fields and fields[-1] != ("2", "2"):

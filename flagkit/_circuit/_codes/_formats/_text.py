@@ -14,7 +14,7 @@ from flagkit._circuit._codes._formats._comments import logicals_heading
 from flagkit._circuit._codes._formats._frames import without_frame
 from flagkit._circuit._codes._formats._matrix_text import read_matrices
 from flagkit._circuit._codes._generators import Entry, not_a_generator
-from flagkit._circuit._codes._listing import Listing
+from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._files import Line, comments, content_lines, excerpt, note
 
 _MAX_LINE = 60 * MAX_QUBITS  # numpy.savetxt spends 25 characters on each of the two columns of a qubit
@@ -22,7 +22,7 @@ _SNIFFED_LINES = 3
 _DASH = re.compile(r"-\s+")
 
 
-def read_rows(text: str, name: str) -> Listing:
+def read_rows(text: str, name: str) -> CodeListing:
     lines = list(itertools.islice(content_lines(text), 2 * MAX_GENERATORS))
     check_size(name, len(lines), 1)
     for number, line in lines:
@@ -43,12 +43,12 @@ def read_rows(text: str, name: str) -> Listing:
             "stabilizers. Remove them if they are logical operators."
         )
     if any(bit_row(split_heading(line.text)[1].rpartition("=")[2]) for line in body[:_SNIFFED_LINES]):
-        return Listing(name, read_matrices(body, remarks, name))
+        return CodeListing(name, read_matrices(body, remarks, name))
     entries = list(_entries(body, name))
     _vet_dashes(entries, name)
     if titles:
         _vet_titles(titles, entries, name)
-    return Listing(name, entries)
+    return CodeListing(name, entries)
 
 
 def _entries(lines: Sequence[Line], name: str) -> Iterator[Entry]:

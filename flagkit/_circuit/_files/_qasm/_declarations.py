@@ -10,10 +10,10 @@ from flagkit._circuit._files._qasm._syntax import MAX_QASM_OPERATIONS
 from flagkit._circuit._files._qasm._types import BIT_TYPES, ValueType, Variable, convert
 from flagkit._circuit._files._qasm._values import (
     Bit,
+    BitSource,
     Parity,
     Qubit,
     Scope,
-    Source,
     Unreadable,
     Value,
     as_list,
@@ -64,7 +64,7 @@ class Registers:
         register = [Bit(name, position) for position in range(size)]
         if name == SWEEP_BITS:
             for bit in register:
-                bit.value = Parity((Source(bit.position, is_sweep=True),))
+                bit.value = Parity((BitSource(bit.position, is_sweep=True),))
         if name == RECORDS:
             scope.setdefault(_RECORDS_IN_CONDITIONS, register)
         declare(name, register[0] if written_size is None else register, scope)

@@ -25,15 +25,15 @@ STIM_NAMES = {
 }
 
 
-class Gate(NamedTuple):
+class StimGate(NamedTuple):
     """One of Stim's gates, on qubits that are counted from 0 within some larger gate."""
 
     name: str
     qubits: tuple[int, ...]
 
-    def on(self, qubits: list[int]) -> Gate:
+    def on(self, qubits: list[int]) -> StimGate:
         """The same gate, where the larger one acts on `qubits`."""
-        return Gate(self.name, tuple(qubits[q] for q in self.qubits))
+        return StimGate(self.name, tuple(qubits[q] for q in self.qubits))
 
     def __str__(self) -> str:
         return " ".join([self.name, *map(str, self.qubits)])
@@ -46,9 +46,9 @@ class GateTranslator:
         self._inner_gates = 0
         self._names_seen: set[str] = set()
         # The operation is kept beside its gates, so that its id is never reused.
-        self._known: dict[tuple[Any, ...], tuple[Any, list[Gate] | None]] = {}
+        self._known: dict[tuple[Any, ...], tuple[Any, list[StimGate] | None]] = {}
 
-    def clifford(self, operation: Any, place: str) -> list[Gate]:
+    def clifford(self, operation: Any, place: str) -> list[StimGate]:
         """The operation as Stim's gates. Refuses one that is not Clifford."""
         gates = self._gates(operation, place, 0)
         if gates is None:
@@ -62,9 +62,9 @@ class GateTranslator:
             _note_misnomer(operation.name, gates, place)
         return gates
 
-    def body(self, circuit: Any, place: str, depth: int = 0) -> list[Gate] | None:
+    def body(self, circuit: Any, place: str, depth: int = 0) -> list[StimGate] | None:
         """A circuit as Stim's gates, or None when one of its operations is not Clifford."""
-        gates: list[Gate] = []
+        gates: list[StimGate] = []
         for item in circuit.data:
             inner = None if item.clbits else self._gates(item.operation, place, depth + 1)
             if inner is None:
@@ -74,14 +74,14 @@ class GateTranslator:
             gates += [gate.on(qubits) for gate in inner]
         return gates
 
-    def _gates(self, operation: Any, place: str, depth: int) -> list[Gate] | None:
+    def _gates(self, operation: Any, place: str, depth: int) -> list[StimGate] | None:
         name = operation.name
         if name == "barrier":
-            return [Gate("TICK", ())]
+            return [StimGate("TICK", ())]
         if name == "reset":
-            return [Gate("R", (0,))]
+            return [StimGate("R", (0,))]
         if _DELAY.fullmatch(name) and not getattr(operation, "definition", None):
-            return [Gate("I", (q,)) for q in range(operation.num_qubits)]
+            return [StimGate("I", (q,)) for q in range(operation.num_qubits)]
         if whole := getattr(operation, "stim_gate", None):
             return [whole]
         if name == "clifford" and hasattr(operation, "to_circuit"):
@@ -103,7 +103,7 @@ class GateTranslator:
             self._known[key] = (operation, self._translate(operation, standard, place, depth))
         return self._known[key][1]
 
-    def _translate(self, operation: Any, standard: bool, place: str, depth: int) -> list[Gate] | None:
+    def _translate(self, operation: Any, standard: bool, place: str, depth: int) -> list[StimGate] | None:
         from qiskit.exceptions import QiskitError
 
         if operation.num_qubits == 0:
@@ -133,10 +133,10 @@ class GateTranslator:
         if gate := named_gate(tableau):
             return [gate]
         parts = instructions_of(tableau.to_circuit())
-        return [Gate(part.name, tuple(t.value for t in group)) for part in parts for group in part.target_groups()]
+        return [StimGate(part.name, tuple(t.value for t in group)) for part in parts for group in part.target_groups()]
 
 
-def _note_misnomer(name: str, gates: list[Gate], place: str) -> None:
+def _note_misnomer(name: str, gates: list[StimGate], place: str) -> None:
     """Stim 1.16 exports some gates, such as H_XY and C_ZYX, with the definition of another."""
     meant = STIM_NAMES.get(name)
     if meant and "_" in meant and len(gates) == 1 and gates[0].name != meant:
@@ -177,7 +177,7 @@ def _standard_classes() -> frozenset[type]:
     return frozenset(gate.base_class for gate in get_standard_gate_name_mapping().values())
 
 
-def named_gate(tableau: stim.Tableau) -> Gate | None:
+def named_gate(tableau: stim.Tableau) -> StimGate | None:
     """The one gate of Stim's that has this tableau."""
     name = names_by_tableau().get(str(tableau))
-    return Gate(name, tuple(range(len(tableau)))) if name else None
+    return StimGate(name, tuple(range(len(tableau)))) if name else None

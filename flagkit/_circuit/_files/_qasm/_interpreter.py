@@ -10,14 +10,14 @@ from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_NESTING
 from flagkit._circuit._files._qasm._declarations import Registers, declare, local_copy, vet_include
 from flagkit._circuit._files._qasm._expressions import CONSTANTS, evaluate, loop_values, type_of
-from flagkit._circuit._files._qasm._gates import Gate, too_deep
+from flagkit._circuit._files._qasm._gates import StimGate, too_deep
 from flagkit._circuit._files._qasm._library import Library
-from flagkit._circuit._files._qasm._machine import Machine
+from flagkit._circuit._files._qasm._machine import QasmMachine
 from flagkit._circuit._files._qasm._operators import combine
 from flagkit._circuit._files._qasm._syntax import (
     MAX_QASM_OPERATIONS,
     PHYSICAL_QUBITS,
-    Statement,
+    ParsedStatement,
     kind_of,
     too_long,
     words_for,
@@ -32,7 +32,7 @@ class Interpreter:
     """Follows declarations, loops, conditions and subroutines, and hands the rest to the machine."""
 
     def __init__(self, name: str) -> None:
-        self.machine = Machine(name)
+        self.machine = QasmMachine(name)
         self._globals: Scope = ChainMap({}, dict(CONSTANTS))
         self._library = Library(self._globals)
         self._registers = Registers()
@@ -41,7 +41,7 @@ class Interpreter:
         self._depth = 0
         self._statements_run = 0
 
-    def run(self, statement: Statement) -> None:
+    def run(self, statement: ParsedStatement) -> None:
         from qiskit.exceptions import QiskitError
 
         self._first_line = statement.line
@@ -77,14 +77,14 @@ class Interpreter:
                 gates = self._library.gates(node, scope, machine.place)
                 machine.apply(gates, [evaluate(qubit, scope) for qubit in node.qubits])
             case "QuantumReset":
-                machine.apply([Gate("R", (0,))], [evaluate(node.qubits, scope)])
+                machine.apply([StimGate("R", (0,))], [evaluate(node.qubits, scope)])
             case "QuantumBarrier":
                 for operand in node.qubits:
                     as_qubits(evaluate(operand, scope))
-                machine.apply([Gate("TICK", ())], [])
+                machine.apply([StimGate("TICK", ())], [])
             case "DelayInstruction":
                 for operand in [evaluate(qubit, scope) for qubit in node.qubits] or [self._registers.qubits]:
-                    machine.apply([Gate("I", (0,))], [operand])
+                    machine.apply([StimGate("I", (0,))], [operand])
             case "QuantumMeasurementStatement":
                 results = self._value(node.measure, scope)
                 if node.target is not None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from flagkit._base._limits import MAX_NESTING
 from flagkit._circuit._files._notes import note
 from flagkit._circuit._files._qasm._expressions import evaluate
-from flagkit._circuit._files._qasm._gates import STIM_NAMES, Gate, GateTranslator, too_deep, vet_variety
+from flagkit._circuit._files._qasm._gates import STIM_NAMES, GateTranslator, StimGate, too_deep, vet_variety
 from flagkit._circuit._files._qasm._modifiers import controlled, gate_of, inverse, power
 from flagkit._circuit._files._qasm._syntax import kind_of, nodes_in, words_for
 from flagkit._circuit._files._qasm._types import Variable
@@ -56,10 +56,10 @@ class Library:
         seen = {name: named.value if isinstance(named, Variable) else named for name, named in seen.items()}
         self._definitions[node.name.name] = _Definition(node, len(self._definitions), seen)
 
-    def gates(self, call: Any, scope: Scope, place: str) -> list[Gate]:
+    def gates(self, call: Any, scope: Scope, place: str) -> list[StimGate]:
         """What a call does, on its operands counted from 0."""
         if _name(call) not in self._definitions and _QUANTINUUM_BARRIER.fullmatch(_name(call)):
-            return [Gate("TICK", ())]
+            return [StimGate("TICK", ())]
         return self._translator.clifford(self._called(call, scope, place, 0, len(self._definitions)), place)
 
     def _called(self, call: Any, scope: Scope, place: str, depth: int, caller: int) -> Any:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from flagkit._circuit._files._qasm._declarations import DETECTORS, OBSERVABLES, RECORDS
-from flagkit._circuit._files._qasm._gates import PAULI_GATES, Gate, not_pauli, vet_length
-from flagkit._circuit._files._qasm._recording import Recording, Step
+from flagkit._circuit._files._qasm._gates import PAULI_GATES, StimGate, not_pauli, vet_length
+from flagkit._circuit._files._qasm._recording import RecordedStep, Recording
 from flagkit._circuit._files._qasm._values import ONE, Bit, Parity, Unreadable, Value, as_list, as_parities, as_qubits
 from flagkit._circuit._timeline import Program
 
 
-class Machine:
+class QasmMachine:
     """Records operations.
 
     Attributes:
@@ -27,7 +27,7 @@ class Machine:
     def place(self) -> str:
         return self._source.place(self.line)
 
-    def apply(self, gates: list[Gate], operands: list[Value]) -> None:
+    def apply(self, gates: list[StimGate], operands: list[Value]) -> None:
         """Runs gates on their operands. Where these are registers, that is once for each position in them."""
         sizes = {len(operand) for operand in operands if isinstance(operand, list)}
         if len(sizes) > 1:
@@ -41,7 +41,7 @@ class Machine:
 
     def measure(self, operand: Value) -> list[Parity]:
         self.vet_unconditional()
-        return [self.recording.measure(self.line, Gate("M", (qubit,))) for qubit in as_qubits(operand)]
+        return [self.recording.measure(self.line, StimGate("M", (qubit,))) for qubit in as_qubits(operand)]
 
     def store(self, target: Value, value: Value) -> None:
         """Puts a value in a bit or a register."""
@@ -73,23 +73,23 @@ class Machine:
     def annotate(self, instruction: str, parity: Parity) -> None:
         if any(source.is_sweep for source in parity.sources):
             raise Unreadable("a detector or an observable cannot hold a sweep bit. Use measured bits only.")
-        self.recording.steps.append(Step(self.line, Gate(instruction, ()), parity, is_annotation=True))
+        self.recording.steps.append(RecordedStep(self.line, StimGate(instruction, ()), parity, is_annotation=True))
 
     def _assign_record(self, bit: Bit) -> None:
         sources = bit.value.sources
         if not sources:
             constant = 1 if bit.value.flipped else 0
-            bit.value = self.recording.measure(self.line, Gate("MPAD", (constant,)))
+            bit.value = self.recording.measure(self.line, StimGate("MPAD", (constant,)))
         elif len(sources) == 1 and not sources[0].is_sweep:
             self.recording.report_as(bit.value)
 
-    def _add(self, gate: Gate) -> None:
+    def _add(self, gate: StimGate) -> None:
         if self.condition != ONE:
             if gate.name not in PAULI_GATES:
                 raise not_pauli(self.place)
             if gate.name == "I":
                 return
-        self.recording.steps.append(Step(self.line, gate, self.condition))
+        self.recording.steps.append(RecordedStep(self.line, gate, self.condition))
         vet_length(len(self.recording.steps), self.place)
 
     def vet_unconditional(self) -> None:

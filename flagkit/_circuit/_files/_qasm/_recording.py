@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._circuit._files._qasm._gates import STIM_NAMES, Gate
-from flagkit._circuit._files._qasm._values import ONE, Parity, Source
+from flagkit._circuit._files._qasm._gates import STIM_NAMES, StimGate
+from flagkit._circuit._files._qasm._values import ONE, BitSource, Parity
 
 _ONE_QUBIT_COLLAPSES = ("MX", "MY", "MR", "MRX", "MRY", "RX", "RY")
 _MEASUREMENTS = ("M", "MX", "MY", "MR", "MRX", "MRY", "MPAD")
 
 
-class Step(NamedTuple):
+class RecordedStep(NamedTuple):
     """A gate, which runs when its `parity` is 1, or an annotation of that parity."""
 
     line: int
-    gate: Gate
+    gate: StimGate
     parity: Parity = ONE
     is_annotation: bool = False
 
@@ -28,15 +28,15 @@ class Recording:
     """The steps so far. They become text only at the end, since a later statement may invert a result."""
 
     def __init__(self) -> None:
-        self.steps: list[Step] = []
+        self.steps: list[RecordedStep] = []
         self._records = 0
-        self._inverted: set[Source] = set()
+        self._inverted: set[BitSource] = set()
 
-    def measure(self, line: int, gate: Gate) -> Parity:
+    def measure(self, line: int, gate: StimGate) -> Parity:
         """Adds a measurement, and returns its result."""
-        self.steps.append(Step(line, gate))
+        self.steps.append(RecordedStep(line, gate))
         self._records += 1
-        return Parity((Source(self._records - 1),))
+        return Parity((BitSource(self._records - 1),))
 
     def report_as(self, result: Parity) -> None:
         """Makes the record of one measurement hold `result`, which is that measurement's outcome or its opposite."""
@@ -53,7 +53,7 @@ class Recording:
             return
         is_plain = all(step.parity == ONE and len(step.gate.qubits) == 1 for step in steps)
         if is_plain and _does_the_same(name, tuple(step.gate.name for step in steps)):
-            self.steps[first:] = [Step(steps[0].line, Gate(name, steps[0].gate.qubits))]
+            self.steps[first:] = [RecordedStep(steps[0].line, StimGate(name, steps[0].gate.qubits))]
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The numbered lines of Stim."""
@@ -62,7 +62,7 @@ class Recording:
             if is_annotation:
                 yield line, " ".join([gate.name, *(_target(source, records) for source in parity.sources)])
             elif gate.name in _MEASUREMENTS:
-                yield line, _inverted(gate) if Source(records) in self._inverted else str(gate)
+                yield line, _inverted(gate) if BitSource(records) in self._inverted else str(gate)
                 records += 1
             else:
                 for source in parity.sources:
@@ -73,12 +73,12 @@ class Recording:
                     yield line, str(gate)
 
 
-def _inverted(measurement: Gate) -> str:
+def _inverted(measurement: StimGate) -> str:
     (target,) = measurement.qubits
     return f"MPAD {1 - target}" if measurement.name == "MPAD" else f"{measurement.name} !{target}"
 
 
-def _target(source: Source, records: int) -> str:
+def _target(source: BitSource, records: int) -> str:
     return f"sweep[{source.number}]" if source.is_sweep else f"rec[{source.number - records}]"
 
 

@@ -29,7 +29,7 @@ _UNTYPED_LOOP = re.compile(r"\bfor\s(?=\s*\w+\s+in\s*(?:\[|\{[-\d\s,]*\}))")  # 
 _NOT_SPACE = re.compile(r"\S")
 
 
-class Statement(NamedTuple):
+class ParsedStatement(NamedTuple):
     """A statement's tree, the line on which it starts, and the value of each name that stands for an index."""
 
     tree: Any
@@ -76,7 +76,7 @@ def nodes_in(tree: Any) -> Iterator[Any]:
             pending += vars(node).values()
 
 
-def statements(text: str, name: str, *, is_version_2: bool) -> Iterator[Statement]:
+def statements(text: str, name: str, *, is_version_2: bool) -> Iterator[ParsedStatement]:
     """The outermost statements, in order."""
     place = Program((), name).place
     code = without_comments(text)
@@ -91,7 +91,7 @@ def statements(text: str, name: str, *, is_version_2: bool) -> Iterator[Statemen
             trees[template] = _parse(template, source, place(line))
             _settle_division(trees[template], is_version_2, place(line))
         for tree in trees[template]:
-            yield Statement(tree, line, indices)
+            yield ParsedStatement(tree, line, indices)
 
 
 def _settle_division(trees: list[Any], is_version_2: bool, place: str) -> None:

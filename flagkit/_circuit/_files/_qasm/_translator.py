@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_OPERATIONS
 from flagkit._circuit._files._qasm._conditions import Reader, condition_of, value_of
-from flagkit._circuit._files._qasm._gates import PAULI_GATES, Gate, GateTranslator, not_pauli, vet_length
+from flagkit._circuit._files._qasm._gates import PAULI_GATES, GateTranslator, StimGate, not_pauli, vet_length
 from flagkit._circuit._files._qasm._operators import combine
-from flagkit._circuit._files._qasm._values import ONE, ZERO, Parity, Source, Unreadable, as_parities, as_whole, truth
+from flagkit._circuit._files._qasm._values import ONE, ZERO, BitSource, Parity, Unreadable, as_parities, as_whole, truth
 
 
 class _Context(NamedTuple):
@@ -57,7 +57,7 @@ class Translator:
     def record(self, bit: int) -> None:
         """Puts the next measurement record in a classical bit."""
         self.in_order &= bit == self.records
-        self.held[bit] = Parity((Source(self.records),))
+        self.held[bit] = Parity((BitSource(self.records),))
         self.records += 1
 
     def lookbacks(self, parity: Parity) -> list[str]:
@@ -127,7 +127,7 @@ class Translator:
         for item in body.data:
             yield from self._lines(item, [qubits[body.find_bit(q).index] for q in item.qubits], inner)
 
-    def _conditional(self, gate: Gate, context: _Context) -> Iterator[str]:
+    def _conditional(self, gate: StimGate, context: _Context) -> Iterator[str]:
         if context.condition != ONE and gate.name not in PAULI_GATES:
             raise not_pauli(context.place)
         if context.condition == ONE or gate.name != "I":

@@ -19,7 +19,7 @@ class Qubit(NamedTuple):
     number: int
 
 
-class Source(NamedTuple):
+class BitSource(NamedTuple):
     """A measurement record, or one of Stim's sweep bits."""
 
     number: int
@@ -30,7 +30,7 @@ class Source(NamedTuple):
 class Parity:
     """The sum of some sources, and of 1 if it is `flipped`."""
 
-    sources: tuple[Source, ...] = ()
+    sources: tuple[BitSource, ...] = ()
     flipped: bool = False
 
     def __xor__(self, other: Parity) -> Parity:
