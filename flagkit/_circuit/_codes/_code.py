@@ -38,6 +38,7 @@ class Code:
         logical_zs: Their conjugates, which are pure Z for every code.
         is_css: Whether the group has generators that are all pure X or pure Z.
         coords: A position for each qubit, or None.
+        gauges: For a subsystem code, the gauge checks to measure. Their products give the stabilizers.
 
     Example:
         >>> import flagkit
@@ -57,6 +58,7 @@ class Code:
     logical_zs: tuple[stim.PauliString, ...] = field(hash=False)
     is_css: bool
     coords: Coords | None = field(default=None, compare=False)
+    gauges: tuple[stim.PauliString, ...] = field(default=(), hash=False)
 
     @property
     def distance(self) -> int | None:
@@ -82,20 +84,25 @@ class Code:
 def find_distance(code: Code, clock: Clock | None = None) -> int | None:
     """The code's distance, which it then remembers. Raises OutOfTime at the clock's deadline."""
     if code.k and "_distance" not in vars(code):
-        from flagkit._faults._search import smallest_set
-
-        n = code.n
-        checks = [to_vector(p) for p in code.checks]
-        lit = syndromes(checks, n)
-        flipped = syndromes([to_vector(p) for p in (*code.logical_xs, *code.logical_zs)], n)
-        effects = list(zip(lit, flipped, strict=True))
-        xs = effects[:n]
-        zs = effects[n:]
-        ys = [(x[0] ^ z[0], x[1] ^ z[1]) for x, z in zip(xs, zs, strict=True)]
-        parts = [xs, zs] if code.is_css else [xs + ys + zs]
-        vars(code)["_distance"] = min(len(smallest_set(part, clock) or ()) for part in parts)
+        vars(code)["_distance"] = min(basis_distances(code, clock).values())
     distance: int | None = vars(code).get("_distance")
     return distance
+
+
+def basis_distances(code: Code, clock: Clock | None = None) -> dict[str, int]:
+    """For a memory in "Z" and one in "X", the fewest errors on the data that break it. Only CSS codes have two."""
+    from flagkit._faults._search import smallest_set
+
+    n = code.n
+    lit = syndromes([to_vector(p) for p in code.checks], n)
+    flipped = syndromes([to_vector(p) for p in (*code.logical_xs, *code.logical_zs)], n)
+    effects = list(zip(lit, flipped, strict=True))
+    xs = effects[:n]
+    zs = effects[n:]
+    if code.is_css:
+        return {"Z": len(smallest_set(xs, clock) or ()), "X": len(smallest_set(zs, clock) or ())}
+    ys = [(x[0] ^ z[0], x[1] ^ z[1]) for x, z in zip(xs, zs, strict=True)]
+    return dict.fromkeys("ZX", len(smallest_set(xs + ys + zs, clock) or ()))
 
 
 def make_code(
