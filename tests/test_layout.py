@@ -15,7 +15,7 @@ PACKAGES = {
     "_circuit": "_timeline _files _codes _segments",
     "_device": "_hardware _graphs _readers _resets _noise _native _handover _placement",
     "_faults": "_search _table",
-    "_analysis": "_proof _estimate _sampling",
+    "_analysis": "_proof _selection _memories _estimate _sampling",
     "_synthesis": "_annealing _network _design _build _tradeoffs",
     "_protocols": "",
     "_report": "",

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from flagkit._base._signals import handling, listening
 from flagkit._base._stopping import Interrupted
-from flagkit._cli._output import shown_compiling, shown_warnings
+from flagkit._cli._output import shown_compiling, shown_warnings, vet_outputs
 from flagkit._cli._status import BAD_INPUT, UNDECIDED
 
 COMMANDS = {
@@ -65,6 +65,7 @@ def main(args: Sequence[str] | None = None) -> int:
             parser.print_help(sys.stderr)
             return BAD_INPUT
         with shown_warnings(), shown_compiling(), _stopped_by_signals(options):
+            vet_outputs(options)
             status: int = options.run(options)
         sys.stdout.flush()
         return status

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import functools
-import os
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,6 @@ from flagkit._cli._fronts import run_front
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import print_json
 from flagkit._cli._protocols import add_deterministic_option, add_protocol_parser, run_deterministic
-from flagkit._cli._sample import vet_outputs
 from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE
 
@@ -62,7 +60,6 @@ def run(args: argparse.Namespace) -> int:
         return run_deterministic(args, _BASES[args.basis])
     if args.front is not None:
         return run_front(args, _options(args))
-    vet_outputs([args.subject] if os.path.isfile(args.subject) else [], {"-o": args.output})
     if args.bare:
         with Clock().running():
             return _bare(args)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 
 from flagkit._base._errors import InputError
 from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_options
-from flagkit._cli._output import add_json_option, print_json, progress
+from flagkit._cli._output import add_json_option, add_overwrite_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
 _OPTIONS = ("distance", "all_logicals", "hooks", "count", "list", "timeout", "checkpoint", "scheduler", "table")
@@ -30,20 +29,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a dask scheduler, whose workers take the long searches")
     parser.add_argument("--table", metavar="FILE.csv", help="for a protocol, check these corrections of your own")
+    add_overwrite_option(parser)
     add_json_option(parser)
     add_goal_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from flagkit import check
-    from flagkit._circuit._files import check_writable, write_circuit
+    from flagkit._circuit._files import write_circuit
 
     if args.replay == "-":
         raise InputError("the verdict goes to standard output, so the replay cannot. Give --replay a file name.")
-    if args.replay and args.checkpoint and os.path.realpath(args.replay) == os.path.realpath(args.checkpoint):
-        raise InputError(f"the replay would overwrite the checkpoint {args.checkpoint}. Give them two file names.")
-    if args.replay:
-        check_writable(args.replay)
     try:
         with progress() as show:
             options = {name: getattr(args, name) for name in _OPTIONS}

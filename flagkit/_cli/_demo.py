@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     commuting = next((flag for flag in result.flags if flag.commutation), result.flags[0])
     say(
         f"4. The designer adds the flags with the fewest errors under {_NOISE}, and the checker proves the result.",
-        *str(result).splitlines()[:2],
+        *str(result).splitlines()[:3],
         f"One of them: {commuting}",
     )
     circuits = {"bare": bare, "flagged": result.circuit}
@@ -68,6 +68,7 @@ def run(args: argparse.Namespace) -> int:
         print_json({"rotations": list(map(pauli_text, gate.rotations)), **story, "samples": samples.to_json()})
     else:
         print(f"5. Stim sampling shows the gain: logical errors per shot, with 95% intervals, of {_SHOTS:,} shots.")
+        print(f"   The noise is {_NOISE}, and no shot is discarded.")
         rows = [(f"   {c.name}", point.p, point.error_rate, c.decoder) for c in samples.curves for point in c.points]
         print_table(["   circuit", "p", "logical error rate", "decoder"], rows)
     return DONE if result.reached else FAILED

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from flagkit._cli._output import add_json_option, print_json, progress
+from flagkit._cli._output import add_json_option, add_overwrite_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
 if TYPE_CHECKING:
@@ -28,14 +28,12 @@ def add_design_options(parser: argparse.ArgumentParser) -> None:
         choices=["errors", "gates", "qubits", "flags"],
         help="default: errors where there is noise, and else gates",
     )
+    add_overwrite_option(parser)
     add_json_option(parser)
 
 
 def design(args: argparse.Namespace, job: Callable[..., Protection]) -> Protection:
     """Runs the job with the shared options. On Ctrl-C it returns what the job had."""
-    from flagkit._circuit._files import check_writable
-
-    check_writable(args.output or "-")
     try:
         with progress() as show:
             objective = {"minimise": args.minimise} if args.minimise else {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any
 
 from flagkit._base._limits import MAX_QUBIT_INDEX
@@ -25,6 +26,11 @@ def qubit_list(text: str) -> list[int]:
 def add_all_logicals_option(parser: argparse.ArgumentParser) -> None:
     help = "cover every logical operator of the code, in both bases, and not only the observables"
     parser.add_argument("--all-logicals", action="store_true", help=help)
+
+
+def add_postselect_option(add: Callable[..., object]) -> None:
+    help = "discard the shots that raise a flag, or with `all` those that any detector, or a gadget's --code, detects"
+    add("--postselect", nargs="?", choices=("flags", "all"), default=False, help=help)
 
 
 def add_goal_options(parser: argparse.ArgumentParser) -> None:

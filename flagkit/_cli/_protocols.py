@@ -12,7 +12,6 @@ from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
-from flagkit._cli._sample import vet_outputs
 from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
@@ -67,7 +66,6 @@ def _run(args: argparse.Namespace, build: Callable[..., Protocol], **options: An
 
     output = args.output or "-"
     vet_suffix(output)
-    vet_outputs([args.subject], {"-o": output, "--qasm": args.qasm, "--table": args.table})
     names = ("distance", "max_qubits", "weight", "effort", "seed", "timeout")
     options |= {name: getattr(args, name) for name in names} | noise_options(args)
     try:

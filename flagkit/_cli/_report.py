@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from flagkit._base._errors import InputError
 from flagkit._cli._output import print_json, progress
-from flagkit._cli._sample import add_sampling_options, sampling_options, vet_outputs
+from flagkit._cli._sample import add_sampling_options, sampling_options
 from flagkit._cli._status import DONE, UNDECIDED
 
 
@@ -31,7 +31,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("only one of the page and the JSON can go to standard output. Name files for the rest.")
     if args.no_sampling and (args.plot or args.csv):
         raise InputError("--no-sampling leaves nothing for --plot or --csv. Drop one or the other.")
-    vet_outputs(args.files, {"-o": args.output, "--csv": args.csv, "--plot": args.plot})
     status = DONE
     with progress() as show:
         options = sampling_options(args)

@@ -7,11 +7,10 @@ import contextlib
 import importlib
 import os
 import sys
-from collections.abc import Sequence
 from typing import Any
 
 from flagkit._base._errors import InputError
-from flagkit._cli._goal import add_goal_options, goal_options
+from flagkit._cli._goal import add_goal_options, add_postselect_option, goal_options
 from flagkit._cli._noise import add_noise_options, noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, UNDECIDED
@@ -42,13 +41,7 @@ def add_sampling_options(
     add("--timeout", type=float, default=timeout, metavar="SECONDS", help=f"stop then (default: {timeout or 'never'})")
     add("--by-faults", action="store_true", help="sample by number of faults, which reaches far lower rates")
     add("--cycles", type=count, metavar="N", help="for protocols, the cycles in each shot (default: 1)")
-    add(
-        "--postselect",
-        nargs="?",
-        choices=("flags", "all"),
-        default=False,
-        help="in experiments, discard the shots that raise a flag, or with `all` those that fire any detector",
-    )
+    add_postselect_option(add)
     add("--budget", action="store_true", help="measure the harm that remains when no flag is raised")
     add("--decoder", default="auto", metavar="NAME", help="auto (default), portable, tesseract, or any of sinter's")
     add("--custom-decoders", metavar="MODULE:FUNCTION", help="a function that returns a dict of more decoders by name")
@@ -90,19 +83,6 @@ def _custom_decoders(place: str) -> dict[str, Any]:
     return found
 
 
-def vet_outputs(inputs: Sequence[str], outputs: dict[str, str | None]) -> None:
-    """Refuses, before any work, outputs that cannot be written or that would overwrite an input or each other."""
-    from flagkit._analysis._sampling import vet_plot_path
-    from flagkit._circuit._files import check_writable
-
-    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
-    for option, path in outputs.items():
-        if path is not None:
-            (vet_plot_path if option == "--plot" else check_writable)(path)
-            if (other := taken.setdefault(os.path.realpath(path), f"the file of {option}")) != f"the file of {option}":
-                raise InputError(f"{option} names {path}, which is also {other}. Name another file.")
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="Stim or OpenQASM circuits, protocols, or - for stdin")
     parser.add_argument(
@@ -117,7 +97,6 @@ def run(args: argparse.Namespace) -> int:
 
     if args.output == "-" and args.json:
         raise InputError("the CSV and the JSON cannot both go to standard output. Give -o a file name.")
-    vet_outputs(args.files, {"-o": args.output, "--plot": args.plot})
     try:
         with progress() as show:
             samples = sample(args.files, csv=args.output, progress=show, **sampling_options(args))

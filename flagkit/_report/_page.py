@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from flagkit._analysis._sampling import Samples, figure_bytes, notes, tables
-from flagkit._report._bare import Size
 from flagkit._report._circuit_section import circuit_section
 from flagkit._report._html import Html, aside, data_url, details, join, page, table, tag
+from flagkit._report._size import Size
 from flagkit._report._study import Study
 
 _KINDS = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}

@@ -15,10 +15,10 @@ from flagkit._analysis._proof import Verdict, pose_problem, vet_distance
 from flagkit._analysis._sampling import Samples, goal_keywords
 from flagkit._circuit._files import Circuits, PathName, named_programs, write_text
 from flagkit._faults._search import with_result
-from flagkit._report._bare import without_flags
 from flagkit._report._page import render
 from flagkit._report._rates import sample_studies
 from flagkit._report._study import Study, study
+from flagkit._synthesis._design import without_flags
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike

@@ -10,8 +10,9 @@ from flagkit._base._compiling import despite_compiling
 from flagkit._base._progress import prefixed
 from flagkit._circuit._timeline import Program
 from flagkit._faults._search import Clock, with_result
-from flagkit._report._bare import Size, size_of, without_flags
 from flagkit._report._regions import Region, regions, written_flags
+from flagkit._report._size import Size, size_of
+from flagkit._synthesis._design import without_flags
 
 MAX_REGIONS = 300
 _WITNESS_SECONDS = 10

@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 import stim
 
@@ -20,14 +21,21 @@ def payload(ending, middle=""):
 
 def sampled(circuit, shots=100_000):
     """Harm among accepted shots, and acceptance. The payloads' outputs have no stabilizer on an unknown input."""
-    simulator = stim.FlipSimulator(batch_size=shots, disable_stabilizer_randomization=True, seed=0)
-    simulator.do(circuit)
     own = [item.tag != "flag" for item in oracles.applications(circuit) if item.num_measurements]
-    xs, zs, flips, raised, _ = simulator.to_numpy(
-        output_xs=True, output_zs=True, output_measure_flips=True, output_detector_flips=True
-    )
-    harmed = flips[own].any(axis=0) | (xs | zs)[oracles.outputs_of(circuit)].any(axis=0)
-    accepted = ~raised.any(axis=0)
+
+    def effects(circuit, shots):
+        simulator = stim.FlipSimulator(batch_size=shots, disable_stabilizer_randomization=True, seed=0)
+        simulator.do(circuit)
+        xs, zs, flips, raised, _ = simulator.to_numpy(
+            output_xs=True, output_zs=True, output_measure_flips=True, output_detector_flips=True
+        )
+        outputs = oracles.outputs_of(circuit)
+        return np.vstack([flips[own], xs[outputs], zs[outputs]]), ~raised.any(axis=0)
+
+    flips, accepted = effects(circuit, shots)
+    # A Z on a qubit that was just measured changes nothing, whichever later results it flips.
+    nothing, _ = effects(stim.Circuit(str(circuit.without_noise()).replace("\nM 2\n", "\nM 2\nZ_ERROR(1) 2\n")), 1)
+    harmed = flips.any(axis=0) & (flips != nothing).any(axis=0)
     return harmed[accepted].mean(), accepted.mean()
 
 

@@ -103,7 +103,7 @@ def test_the_output_of_a_noisy_input_carries_all_of_its_model(bare, minimise):
 
 def test_the_report_takes_the_flags_idle_noise_away_with_them():
     from flagkit._circuit._timeline import to_circuit
-    from flagkit._report._bare import without_flags
+    from flagkit._synthesis._design import without_flags
 
     noisy = add_noise(protect(LAYERED, distance=3, minimise="qubits", effort=0).circuit, **SI1000)
     stripped = to_circuit(without_flags(as_program(noisy)).body)
@@ -163,7 +163,7 @@ def test_a_gadget_gets_fewer_errors_than_the_fewest_gates_give():
 @pytest.mark.parametrize("noise", [[], ["--noise", "si1000", "--p", "0.002"]])
 def test_a_budget_is_confirmed_under_the_model_that_predicted_it(noise, tmp_path, capsys):
     layers = itertools.chain.from_iterable(itertools.repeat(["CZ 0 1 2 3", "SQRT_X 1 2", "CZ 1 2", "H 0 3"], 8))
-    stim.Circuit("\n".join(["R 0 1 2 3", *layers, "M 0 1 2 3"])).to_file(path := str(tmp_path / "payload.stim"))
+    stim.Circuit("\n".join([*layers, "M 0 1 2 3"])).to_file(path := str(tmp_path / "payload.stim"))
     assert main(["protect", path, "--flags", "2", "--effort", "0.02", "--confirm", "200000", "--json", *noise]) == 0
     result = json.loads(capsys.readouterr().out)
     for predicted, sampled in zip(result["curve"], result["sampled"], strict=True):

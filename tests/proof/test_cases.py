@@ -43,7 +43,9 @@ def case(name):
         ("stray_noise", 0, "pass --faults standard"),
         ("stray_noise --faults standard", 0, "The distance is 2."),
         ("noiseless_block", 0, "The distance is 3."),
-        ("erasure", 0, "every distance: every possible set of faults that flips an observable raises a detector"),
+        ("erasure", 0, "every distance: the heralds of HERALDED_ERASE are detectors"),
+        ("erasure", 0, "it takes 2 erasures to lose a logical operator"),
+        ("erased_surface --distance 3", 0, "it takes 3 erasures to lose a logical operator"),
         ("detect_422 --distance 2", 1, "This smallest set of 1 fault"),
     ],
 )
@@ -52,6 +54,44 @@ def test_check(command, status, words, capsys, monkeypatch):
     name, *options = command.split()
     assert main(["check", f"{name}.stim", *options]) == status
     assert words in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("channel", "erasures"), [("0.01, 0.01, 0, 0", 5), ("0, 0.01, 0, 0.01", 5), ("0, 0.01, 0.01, 0", None)]
+)
+def test_an_erasure_loses_what_its_outcomes_differ_by(channel, erasures):
+    heralded = "".join(f"HERALDED_PAULI_CHANNEL_1({channel}) {q}\nDETECTOR rec[-1]\n" for q in range(0, 10, 2))
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=5, rounds=1)
+    circuit.insert(1, stim.Circuit(heralded))
+    verdict = flagkit.check(circuit)
+    assert verdict.unlimited and verdict.erasures == erasures
+
+
+def test_a_bell_pair_has_an_empty_goal():
+    bell = stim.Circuit("RX 0\nR 1\nCX 0 1")
+    for words in (flagkit.check(bell).summary, flagkit.protect(bell, distance=3).summary):
+        assert "the goal is empty" in words and "Tolerates" not in words
+    assert "none counts" in str(flagkit.estimate(bell, 0.001))
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["check in.stim --replay", "protect in.stim --distance 3 -o", "decompose in.stim -o", "sample in.stim -p 0.1 -o"],
+)
+def test_no_command_overwrites_its_input_unasked(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("in.stim").write_text(text := (CASES / "zero_control.stim").read_text())
+    Path("link.stim").symlink_to("in.stim")
+    assert main([*command.split(), "link.stim"]) == 2
+    assert "is also an input" in capsys.readouterr().err and Path("in.stim").read_text() == text
+
+
+def test_an_input_is_overwritten_when_asked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("code.txt").write_text("XXXX\nZZZZ\n")
+    command = ["build", "memory", "code.txt", "--bare", "-o", "code.txt"]
+    assert main(command) == 2 and main([*command, "--overwrite"]) == 0
+    assert stim.Circuit.from_file("code.txt").num_observables == 2
 
 
 def test_json_names_the_ports_and_the_unseen_results(capsys):

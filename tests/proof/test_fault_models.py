@@ -23,7 +23,7 @@ def exclusive_channels(rng, qubits):
                 (f"PAULI_CHANNEL_1(0, 0.01, 0.02) {q}", [(0.01, f"Y{q}", 0), (0.02, f"Z{q}", 0)]),
                 (
                     f"E(0.01) X{q}\nELSE_CORRELATED_ERROR(0.01) Z{q} Z{other}\nELSE_CORRELATED_ERROR(0.01) Y{other}",
-                    [(0.01, f"X{q}", 0), (0.01, f"Z{q}*Z{other}", 0), (0.01, f"Y{other}", 0)],
+                    [(0.01, f"X{q}", 0), (0.01 * 0.99, f"Z{q}*Z{other}", 0), (0.01 * 0.99**2, f"Y{other}", 0)],
                 ),
                 (f"HERALDED_ERASE(0.04) {q}\nDETECTOR rec[-1]", [(0.01, f"{p}{q}", 1) for p in "XYZ"]),
             ]

@@ -9,8 +9,9 @@ from flagkit import InputError, add_noise, check, circuit_svg
 from flagkit._analysis._proof import Analysis, pose
 from flagkit._circuit._timeline import as_program, op_text, to_circuit
 from flagkit._report import _drawing
-from flagkit._report._bare import size_of, without_flags
 from flagkit._report._regions import regions
+from flagkit._report._size import size_of
+from flagkit._synthesis._design import without_flags
 from tests.sampling.circuits import CAT, FLAGGED_CAT, steane_memory
 
 SVG = "{http://www.w3.org/2000/svg}"

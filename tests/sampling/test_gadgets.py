@@ -106,11 +106,10 @@ def test_a_code_that_the_gadget_leaves_is_refused():
 
 @pytest.mark.parametrize("by_faults", [False, True])
 def test_harm_and_acceptance_of_a_budget_circuit(by_faults):
-    # The result of qubit 0 is random. A flip before the second tap is caught, and one after it is harm.
+    # A flip before the second tap is caught, and one after it is harm.
     circuit = stim.Circuit("""
         Z_ERROR(0.3) 0
         R 0
-        H 0
         RX[flag] 1
         CZ[flag] 1 0
         X_ERROR(0.2) 0

@@ -23,7 +23,8 @@ def test_the_users_flags_keep_discarding_beside_ours(protected):
     before, after = sample([DETECTING, protected], 0.003, postselect=True, max_shots=200_000, seed=1)
     detectors = [op for op in protected.flattened() if op.name == "DETECTOR"]
     assert before.postselected == (0, 1) and "(D0, D1)" in before.measure
-    assert after.postselected == (0, 1, *(d for d, op in enumerate(detectors) if op.tag == "flag")) != (0, 1)
+    own = [d for d, op in enumerate(detectors) if op.tag != "flag"][:2]
+    assert list(after.postselected) == sorted(own + [d for d, op in enumerate(detectors) if op.tag == "flag"]) != own
     assert after.points[0].acceptance.high < before.points[0].acceptance.low
 
 

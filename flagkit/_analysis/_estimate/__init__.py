@@ -1,7 +1,7 @@
 """Error rates without sampling, from the fault table."""
 
-from flagkit._analysis._estimate._acceptance import acceptance, harm
-from flagkit._analysis._estimate._decoding import error_order, even_draws, least_failing
+from flagkit._analysis._estimate._acceptance import acceptance, describe_harm, harm
+from flagkit._analysis._estimate._decoding import even_draws, fault_distances, least_failing
 from flagkit._analysis._estimate._estimate import estimate, estimate_problem
 from flagkit._analysis._estimate._gadgets import heavy_rate
 from flagkit._analysis._estimate._halves import lesser_halves
@@ -15,10 +15,11 @@ __all__ = [
     "Estimate",
     "GadgetJudge",
     "acceptance",
-    "error_order",
+    "describe_harm",
     "estimate",
     "estimate_problem",
     "even_draws",
+    "fault_distances",
     "harm",
     "heavy_rate",
     "judge_gadget",

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from flagkit._circuit._timeline import Program
 from flagkit._faults._search import Table
 
 _EXACT_BITS = 20  # more detectors than this are hashed down, which accepts a further 2**-20 of the shots
@@ -24,6 +25,11 @@ def acceptance(table: Table) -> float:
         halves = spectrum.reshape(-1, 2, 1 << bit)
         spectrum = np.stack([halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]], axis=1).ravel()
     return float(np.exp(spectrum - table.mass.sum()).mean())
+
+
+def describe_harm(program: Program) -> str:
+    change = "an observable flips" if program.has_observables else "a result flips or an output changes"
+    return f"{change}, in shots that raise no flag"
 
 
 def harm(table: Table, accepted: float) -> float:

@@ -6,8 +6,9 @@ import itertools
 
 import numpy as np
 
-from flagkit._analysis._estimate._halves import lesser_halves, true_shares
+from flagkit._analysis._estimate._halves import Constraints, lesser_halves, true_shares
 from flagkit._analysis._estimate._result import Sum
+from flagkit._base._deadline import in_time
 from flagkit._base._jit import Floats, Ints
 from flagkit._circuit._timeline import Timeline
 from flagkit._faults._search import Sets, Table, Undetected
@@ -20,18 +21,18 @@ _CUT_WORK = 2e6
 _LEAST_WORK = 2e7
 
 
-def decoding_rate(table: Table, order: int, repeats: Floats, work: float) -> Sum:
+def decoding_rate(table: Table, order: int, repeats: Floats, work: float, constraints: Constraints) -> Sum:
     """Counts the errors of up to `order` faults. A set counts as often as `repeats` says for its first mechanism."""
     chances = table.mass
     undetected = Undetected(table, np.sqrt(chances))
     numbers = np.random.default_rng(0)
-    listed = [undetected.sets(size, work, failing=True) for size in range(1, 2 * order + 1)]
+    listed = [undetected.sets(size, work, failing=True) for size in in_time(range(1, 2 * order + 1), 1)]
     blame = np.zeros(len(chances))
     values = []
     halves = []
     for sets in listed:
         size = sets.members.shape[1]
-        lesser, drawn = lesser_halves(sets.members, chances, order, numbers.random(len(sets.counts)))
+        lesser, drawn = lesser_halves(sets.members, chances, order, numbers.random(len(sets.counts)), constraints)
         values.append(lesser * sets.counts * repeats[sets.members[:, 0]])
         halves.append(drawn)
         blame += np.bincount(sets.members.ravel(), values[-1].repeat(size) / size, len(blame))
@@ -40,8 +41,8 @@ def decoding_rate(table: Table, order: int, repeats: Floats, work: float) -> Sum
         return Sum(blame, complete)
     errors = numbers.permutation(_draw_halves(listed, values, halves))
     owners, rivals, done = undetected.explanations(errors, order, float(work))
-    share = float(true_shares(owners, rivals, chances, undetected.effects, done).mean()) if done else 1.0
-    return Sum(share * blame, complete)
+    shares = true_shares(owners, rivals, chances, undetected.effects, done, constraints)
+    return Sum((float(shares.mean()) if done else 1.0) * blame, complete)
 
 
 def _draw_halves(listed: list[Sets], values: list[Floats], halves: list[Ints]) -> Ints:
@@ -65,13 +66,13 @@ def even_draws(weights: Floats, count: int) -> Ints:
     return positions
 
 
-def error_order(tape: Tape, timeline: Timeline, table: Table) -> tuple[int | None, int]:
-    """The size of the smallest failing set found, and the number of faults up to which errors must be counted.
+def fault_distances(tape: Tape, timeline: Timeline, table: Table) -> tuple[int | None, int]:
+    """The size of the smallest failing set found, and the size up to which failing sets must be counted.
 
     Hooks make a few short sets, but the many sets as long as the code's distance can outweigh them.
     """
     least = least_failing(table, _LEAST_WORK)
-    return least, (max(least or 1, _code_distance(tape, timeline)) + 1) // 2
+    return least, max(least or 1, _code_distance(tape, timeline))
 
 
 def _code_distance(tape: Tape, timeline: Timeline) -> int:
@@ -90,5 +91,5 @@ def _code_distance(tape: Tape, timeline: Timeline) -> int:
 def least_failing(table: Table, work: float) -> int | None:
     """The size of the smallest failing set that this much work finds, within the reach of an estimate."""
     undetected = Undetected(table, np.sqrt(table.mass))
-    sizes = range(1, 2 * MAX_ORDER + 1)
+    sizes = in_time(range(1, 2 * MAX_ORDER + 1), 1)
     return next((size for size in sizes if len(undetected.sets(size, work, failing=True).counts)), None)

@@ -4,26 +4,29 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from flagkit._analysis._estimate._acceptance import acceptance, harm
-from flagkit._analysis._estimate._decoding import MAX_ORDER, decoding_rate, error_order
+from flagkit._analysis._estimate._acceptance import acceptance, describe_harm, harm
+from flagkit._analysis._estimate._blame import blame_lines, blame_ops
+from flagkit._analysis._estimate._chances import recentred
+from flagkit._analysis._estimate._decoding import MAX_ORDER
+from flagkit._analysis._estimate._experiments import Experiment
 from flagkit._analysis._estimate._gadgets import heavy_rate
-from flagkit._analysis._estimate._pairs import MAX_PAIRED, pair_rate
-from flagkit._analysis._estimate._residuals import judge_gadget
-from flagkit._analysis._estimate._result import Blame, Estimate, Sum
+from flagkit._analysis._estimate._residuals import GadgetJudge, judge_gadget
+from flagkit._analysis._estimate._result import Estimate, Sum
+from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._proof import Analysis, Problem, find_defects, pose_problem
+from flagkit._analysis._selection import ALL, Selection, modes_by_name, select, unused_selection
 from flagkit._base._errors import InputError
-from flagkit._base._jit import Floats
+from flagkit._base._stopping import Clock, Interrupted, OutOfTime
 from flagkit._circuit._files import CircuitLike, load_program
-from flagkit._circuit._timeline import Op, Program, Timeline
+from flagkit._circuit._timeline import Op
 from flagkit._device._noise import NoiseLike, Noisy, choose_noise
-from flagkit._faults._search import can_fail
-from flagkit._faults._table import Folded, Part, Sweep, Tape, View, compile_tape, fold
+from flagkit._faults._search import Table
+from flagkit._faults._table import Folded, Goal, Part, View, compile_tape, fold
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
@@ -32,6 +35,8 @@ _FOLD_FAULTS = 4  # loops are shortened as for sets of this many faults, and the
 _WORK = 2.5e7  # for the sets of one size
 _TRUSTED_RATE = 0.05  # above this, errors of more faults than were counted are common
 _TRUSTED_ORDER = 3
+_TRUSTED_CHANCE = 0.25  # of one mechanism that is to blame
+_WORTH_SAYING = 1.1  # the rate of matching over the best
 
 
 def estimate(
@@ -40,6 +45,7 @@ def estimate(
     *,
     noise: NoiseLike | None = None,
     replace_noise: bool = False,
+    postselect: bool | str = False,
     budget: bool = False,
     distance: int | None = None,
     input: str | None = None,
@@ -48,6 +54,7 @@ def estimate(
     flag_qubits: Iterable[int] | None = None,
     input_qubits: Iterable[int] | None = None,
     blocks: Iterable[Iterable[int]] | None = None,
+    timeout: float | None = None,
 ) -> Estimate:
     """The error rate that `sample` would measure with the best decoder, to leading order, and what is to blame for it.
 
@@ -56,8 +63,11 @@ def estimate(
     Args:
         p: The strength of the noise. Without it, the circuit keeps its own.
         noise: A model as for `add_noise`. The default is "uniform".
+        postselect: True discards the shots that raise a flag, and "all" those in which any check fires.
+        timeout: Seconds after which it gives up.
 
     Raises:
+        TimeoutError: When the time runs out.
         InputError: When the circuit cannot be read or is wrong without faults, or its failures take too many faults.
 
     Example:
@@ -67,23 +77,28 @@ def estimate(
         (0.0035, 'wait')
     """
     noisy = choose_noise(noise, p, replace_noise)
-    problem = pose_problem(
-        load_program(circuit),
-        budget,
-        input=input,
-        code=code,
-        weight=weight,
-        flag_qubits=list(flag_qubits) if isinstance(flag_qubits, Iterable) else flag_qubits,
-        input_qubits=input_qubits,
-        blocks=blocks,
-    )
+    mode = modes_by_name(postselect, ["the circuit"])["the circuit"]
+    named = list(flag_qubits) if isinstance(flag_qubits, Iterable) else flag_qubits
+    goal = {"input": input, "code": code, "weight": weight, "input_qubits": input_qubits, "blocks": blocks}
+    try:
+        with Clock(timeout).running():
+            problem = pose_problem(load_program(circuit), budget, flag_qubits=named, **goal)
+            _vet(problem, distance)
+            selection = select(problem, mode, named) if problem.goal.name == "distance" else Selection(mode)
+            result = estimate_problem(problem, noisy, distance, selection=selection, matching=True)
+    except Interrupted:
+        raise
+    except OutOfTime:
+        raise TimeoutError(f"there is no estimate after the timeout of {timeout:g} s. Allow more time.") from None
+    return dataclasses.replace(result, notes=(*problem.notes, *unused_selection(problem, mode), *result.notes))
+
+
+def _vet(problem: Problem, distance: int | None) -> None:
     if distance is not None and problem.goal.name != "weight":
         raise InputError("only the errors of a gadget depend on a distance. Leave out the distance (--distance).")
     for defect in (*problem.defects, *find_defects(Analysis(problem, 1))[0]):
         where = problem.program.name or "the circuit"
         raise InputError(f"{where} is wrong even without faults, so its rate would mean nothing: {defect}")
-    result = estimate_problem(problem, noisy, distance)
-    return dataclasses.replace(result, notes=(*problem.notes, *result.notes))
 
 
 class _Figures(NamedTuple):
@@ -92,6 +107,8 @@ class _Figures(NamedTuple):
     measure: str
     order: int | None
     total: Sum
+    doubts: tuple[str, ...] = ()
+    matching: float | None = None
 
 
 def estimate_problem(
@@ -99,9 +116,11 @@ def estimate_problem(
     noisy: Noisy,
     distance: int | None = None,
     *,
+    selection: Selection | None = None,
     order: int | None = None,
     scale: float = 1.0,
     care: float = 1.0,
+    matching: bool = False,
 ) -> Estimate:
     """For a problem that is right without faults.
 
@@ -109,110 +128,89 @@ def estimate_problem(
         order: The least for an experiment. Estimates compare best at the same.
         scale: A factor on all the noise.
         care: A factor on the work.
+        matching: Whether to estimate the rate of matching too.
     """
+    selection = selection or Selection()
     classes: dict[Op, str] = {}
     program = noisy.apply(problem.program, classes=classes)
-    if problem.goal.name == "weight":
-        goal, judge = judge_gadget(problem, distance)
-    else:
-        goal = problem.goal
+    goal, judge = judge_gadget(problem, distance) if problem.goal.name == "weight" else (problem.goal, None)
     is_experiment = goal.name == "distance"
-    folded = fold(program, goal.boundary, _FOLD_FAULTS, additive=True) if is_experiment else Folded.of(program, {})
+    is_folded = is_experiment and not selection.vetoes
+    folded = fold(program, goal.boundary, _FOLD_FAULTS, additive=True) if is_folded else Folded.of(program, {})
     tape = compile_tape(folded.timeline, goal.boundary, standard=False)
+    tape = recentred(tape) if is_folded else tape
     tape = dataclasses.replace(tape, channels=scale * tape.channels)
     work = care * _WORK
     sweep = Part.of(tape, View(range(tape.num_logical))).sweep(tape)
-    if is_experiment:
-        figures = _experiment(folded, tape, sweep, order, work)
-    elif goal.name == "weight":
-        weigh = judge.compile()
-        total, order = heavy_rate(sweep.table, lambda errors: weigh(errors)[1], MAX_ORDER + 1, 1, work)
-        measure = judge.describe(goal, problem.code) + ", in shots that raise no detector"
-        figures = _Figures(-math.expm1(-total.rate), acceptance(sweep.table), measure, order, total)
+    if judge is not None:
+        figures = _gadget(sweep.table, problem, goal, judge, selection, work)
+    elif not is_experiment:
+        figures = _budget(sweep.table, problem, work)
+    elif selection.mode == ALL:
+        summed, order = heavy_rate(sweep.table, lambda flips: np.asarray(flips.any(axis=1)), 2 * MAX_ORDER, 1, work)
+        measure = "an observable flips" + selection.clause
+        figures = _Figures(summed.rate / (1 + summed.rate), acceptance(sweep.table), measure, order, summed)
     else:
-        accepted = acceptance(sweep.table)
-        total, _ = heavy_rate(sweep.table, lambda errors: np.asarray(errors.any(axis=1)), 2, 1, work)
-        measure = "an observable flips" if program.has_observables else "a result flips or an output changes"
-        figures = _Figures(
-            harm(sweep.table, accepted), accepted, f"{measure}, in shots that raise no flag", None, total
-        )
-    by_op = _blame_ops(folded.timeline, tape, sweep, figures.total.blame)
-    lines, by_class = _blame_lines(by_op, classes, problem.program)
+        figures = _decoded(Experiment(folded, tape, sweep, selection.vetoes, work), selection, order, matching)
+    by_op = blame_ops(folded.timeline, tape, sweep, figures.total.blame)
+    lines, by_class = blame_lines(by_op, classes, problem.program)
     kind = {"distance": "experiment", "weight": "gadget"}.get(goal.name, "budget")
-    notes = tuple(_doubts(figures, kind))
-    rate, accepted, measure, order, _ = figures
-    return Estimate(rate, accepted, kind, measure, noisy.name, noisy.p, order, lines, by_class, notes)
+    notes = (*_doubts(figures, goal, sweep.table), *figures.doubts)
+    result = Estimate(*figures[:2], kind, figures.measure, noisy.name, noisy.p, figures.order, lines, by_class, notes)
+    memory = MemorySize.of(problem.program) if is_experiment and scale == 1 else None
+    return dataclasses.replace(
+        result, postselected=selection.vetoes, matching=figures.matching, memory=memory, rough=bool(figures.doubts)
+    )
 
 
-def _experiment(folded: Folded, tape: Tape, sweep: Sweep, order: int | None, work: float) -> _Figures:
-    measure = "an observable is wrong after the best decoding"
-    least, needed = error_order(tape, folded.timeline, sweep.table)
-    if least is None:
-        if can_fail(sweep.table):
-            raise InputError(
-                f"{folded.program.name or 'the circuit'} fails only on sets of faults that are too large to list, so "
-                "it has no estimate. Measure it with `flagkit sample --by-faults`."
-            )
-        return _Figures(0.0, 1.0, measure, None, Sum(np.zeros(len(sweep.table.mass))))
-    order = max(order or 0, needed)
-    faults = (sweep.mechanism_of >= 0).nonzero()[0]
-    repeats = np.ones(len(sweep.table.mass))
-    repeats[sweep.mechanism_of[faults]] = _repeats(folded, tape)[faults >> 4]
-    if order == 2 and len(repeats) <= MAX_PAIRED:
-        total = Sum(pair_rate(sweep.table).blame * repeats)
-    else:
-        # Where short sets fail, they are much of the rate, and the long ones need less care.
-        total = decoding_rate(sweep.table, order, repeats, work if least <= 3 else 4 * work)
-    # Errors add until the observables are random.
-    ceiling = 1 - 0.5**tape.num_logical
-    return _Figures(-ceiling * math.expm1(-total.rate / ceiling), 1.0, measure, order, total)
+def _decoded(experiment: Experiment, selection: Selection, order: int | None, matching: bool) -> _Figures:
+    best = experiment.best(order)
+    matched = experiment.matched(best.order) if matching and best.order else None
+    accepted = acceptance(_only(experiment.sweep.table, selection.vetoes)) if selection.vetoes else 1.0
+    measure = "an observable is wrong after the best decoding" + selection.clause
+    is_worse = matched is not None and matched > _WORTH_SAYING * best.rate
+    return _Figures(best.rate, accepted, measure, best.order, best.total, best.doubts, matched if is_worse else None)
 
 
-def _repeats(folded: Folded, tape: Tape) -> Floats:
-    """The number of real ones that each FAULT stands for. One period of a shortened loop stands for the rest."""
-    steps = np.array([origin.step for origin in tape.origins], dtype=np.int64)
-    repeats = np.ones(len(steps))
-    for loop, bounds in folded.timeline.loops:
-        if short := folded.folds.get(folded.origins[loop]):
-            middle = (short.passes - short.tail - short.period + 1) // 2
-            inside = (bounds[middle] <= steps) & (steps < bounds[middle + short.period])
-            repeats[inside] *= 1 + (short.loop.count - short.passes) // short.period
-    return repeats
+def _gadget(
+    table: Table, problem: Problem, goal: Goal, judge: GadgetJudge, selection: Selection, work: float
+) -> _Figures:
+    weigh = judge.compile()
+    detects = selection.mode == ALL and bool(judge.corrected)
+    if detects:
+        syndromes = judge.syndromes(table.logical)
+        further = ((table.num_dets + row.nonzero()[0]).tolist() for row in syndromes)
+        table = _lighting(table, [*map(list.__add__, table.lit_lists(), further)], table.num_dets + len(judge.checks))
+    summed, order = heavy_rate(table, lambda errors: weigh(errors)[1], MAX_ORDER + 1, 1, work)
+    measure = judge.describe(goal, problem.code, detects=detects)
+    return _Figures(-math.expm1(-summed.rate), acceptance(table), measure, order, summed)
 
 
-def _doubts(figures: _Figures, kind: str) -> Iterable[str]:
-    if kind != "budget" and figures.rate > _TRUSTED_RATE:
+def _budget(table: Table, problem: Problem, work: float) -> _Figures:
+    accepted = acceptance(table)
+    summed, _ = heavy_rate(table, lambda errors: np.asarray(errors.any(axis=1)), 2, 1, work)
+    return _Figures(harm(table, accepted), accepted, describe_harm(problem.program), None, summed)
+
+
+def _only(table: Table, detectors: Iterable[int]) -> Table:
+    numbers = {detector: number for number, detector in enumerate(detectors)}
+    return _lighting(table, [[numbers[d] for d in lit if d in numbers] for lit in table.lit_lists()], len(numbers))
+
+
+def _lighting(table: Table, lit: list[list[int]], num_dets: int) -> Table:
+    """The same mechanisms, with other detectors."""
+    dets = np.array([d for each in lit for d in each], dtype=np.int64)
+    return table._replace(ptr=np.cumsum([0, *map(len, lit)], dtype=np.int64), dets=dets, num_dets=num_dets)
+
+
+def _doubts(figures: _Figures, goal: Goal, table: Table) -> Iterator[str]:
+    if goal.name != "budget" and figures.rate > _TRUSTED_RATE:
         yield "a rate this high is past the leading order, so sample it."
-    if kind == "experiment" and (figures.order or 0) > _TRUSTED_ORDER:
+    elif table.mass[figures.total.blame > 0].max(initial=0) > _TRUSTED_CHANCE:
+        yield "the estimate does not apply, since some faults are too likely for their chances to add. Sample it."
+    if goal.name == "distance" and (figures.order or 0) > _TRUSTED_ORDER and not figures.total.complete:
         yield "its failing sets are too many to list closely, so this is an order of magnitude."
-    if not figures.rate:
+    if goal.name == "weight" and not figures.rate and all(view.is_lenient for view in goal.views):
+        yield "no error on these outputs weighs more than 1, so none counts. To count every error, pass --budget."
+    elif not figures.rate:
         yield "no set of faults fails." if figures.order is None else f"no set of up to {figures.order} faults fails."
-
-
-def _blame_ops(timeline: Timeline, tape: Tape, sweep: Sweep, blame: Floats) -> dict[Op, float]:
-    """The share of each noisy operation. The faults of a mechanism share its blame by their chances."""
-    if not blame.any():
-        return {}
-    per_chance = np.append(blame / blame.sum() / sweep.table.mass, 0)
-    shares = (tape.fault_weights * per_chance[sweep.mechanism_of]).reshape(-1, 16).sum(axis=1)
-    by_op: dict[Op, float] = defaultdict(float)
-    for place in shares.nonzero()[0].tolist():
-        by_op[timeline.steps[tape.origins[place].step].op] += float(shares[place])
-    return by_op
-
-
-def _blame_lines(
-    by_op: Mapping[Op, float], classes: Mapping[Op, str], source: Program
-) -> tuple[tuple[Blame, ...], dict[str, float]]:
-    names = {op.line: op.name for op in source.ops()}
-    by_line: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    by_class: dict[str, float] = defaultdict(float)
-    for op, share in by_op.items():
-        by_line[op.line][classes.get(op, op.name)] += share
-        by_class[classes.get(op, op.name)] += share
-    lines = [
-        Blame(line, names.get(line, ""), max(shares, key=shares.__getitem__), sum(shares.values()))
-        for line, shares in by_line.items()
-    ]
-    ranked = sorted(by_class.items(), key=lambda pair: -pair[1])
-    return tuple(sorted(lines, key=lambda blame: -blame.share)), dict(ranked)

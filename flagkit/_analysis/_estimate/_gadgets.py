@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from flagkit._analysis._estimate._decoding import even_draws
 from flagkit._analysis._estimate._result import Sum
+from flagkit._base._deadline import check_deadline
 from flagkit._base._jit import Floats, Ints
 from flagkit._faults._search import Table, Undetected, linear_hashes
 
@@ -55,6 +56,7 @@ def heavy_rate(table: Table, fails: Fails, most: int, further: int, work: float)
     complete = True
     order = 0
     while order < most:
+        check_deadline()
         order += 1
         sets = undetected.sets(order, work, failing=False)
         complete &= sets.complete

@@ -91,8 +91,15 @@ class GadgetJudge:
         reach = min((ball.radius for ball in balls if not ball.full), default=None)
         return GadgetJudge(width, weighed, tolerated, heaviest, tuple(checks), corrected, reach)
 
-    def describe(self, goal: Goal, code: Code | None) -> str:
-        """What a failure is, in words."""
+    def describe(self, goal: Goal, code: Code | None, *, detects: bool = False) -> str:
+        """What a failure is, in words. With `detects`, the code's checks discard shots instead of correcting them."""
+        if detects:
+            return (
+                "a logical error remains, in shots that raise no detector and pass an ideal round of the code's checks"
+            )
+        return f"{self._failure(goal, code)}, in shots that raise no detector"
+
+    def _failure(self, goal: Goal, code: Code | None) -> str:
         if not self.corrected:
             where = " on some block" if goal.ports and len(goal.ports.blocks) > 1 else ""
             return f"the residual error has {goal.weight} weight above {self.tolerated}{where}"
@@ -114,13 +121,17 @@ class GadgetJudge:
 
         return weigh
 
+    def syndromes(self, errors: Ints) -> NDArray[np.uint8]:
+        """For each error, a row that says which of the code's checks it flips."""
+        flips = np.zeros((len(errors), len(self.checks)), dtype=np.uint8)
+        for k, check in enumerate(pack(self.checks, errors.shape[1])):
+            flips[:, k] = np.bitwise_count((errors & check).view(np.uint64)).sum(axis=1) & 1
+        return flips
+
     def _miscorrected(self, errors: Ints, part: _Part, table: Ball) -> np.ndarray:
         """Peels off single-qubit errors while that lightens the syndrome, and says whether any error remains."""
         words = errors.shape[1]
-        flips = np.zeros((len(errors), len(self.checks)), dtype=np.uint8)
-        for k, check in enumerate(pack(self.checks, words)):
-            flips[:, k] = np.bitwise_count((errors & check).view(np.uint64)).sum(axis=1) & 1
-        syndromes = as_words(np.packbits(flips, axis=1, bitorder="little"), table.units.shape[1])
+        syndromes = as_words(np.packbits(self.syndromes(errors), axis=1, bitorder="little"), table.units.shape[1])
         weights = table.weigh(syndromes)
         active = np.flatnonzero((weights > 0) & (weights <= table.radius))
         # One pass is enough: a unit that is in no lightest error now is in none of what remains later.

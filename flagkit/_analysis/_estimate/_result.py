@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from flagkit._analysis._memories import MemorySize
 from flagkit._base._display import report_html
 from flagkit._base._jit import Floats
 
@@ -50,7 +51,7 @@ class Estimate:
 
     Attributes:
         error_rate: The chance of an error in an accepted shot.
-        acceptance: The share of the shots that are accepted. An experiment is decoded, and so accepts them all.
+        acceptance: The share of the shots that are accepted. An experiment accepts all unless it is post-selected.
         kind: "experiment", "gadget" or "budget", as for `sample`.
         measure: What counts as an error, in words.
         noise: The model's name, or "own".
@@ -58,6 +59,10 @@ class Estimate:
         lines: The lines that share the blame, the worst first.
         classes: The share of each class of noise, the worst first. A circuit's own noise is classed by its channels.
         notes: Reasons to trust it less.
+        postselected: The detectors of an experiment that discard a shot, by Stim's numbers.
+        matching: The rate of matching, where it applies and falls short of the best decoder.
+        memory: For a memory, its `rounds` and `logical_qubits`.
+        rough: Whether errors of more than `order` faults matter much, so that only a range is known.
     """
 
     error_rate: float
@@ -70,6 +75,25 @@ class Estimate:
     lines: tuple[Blame, ...]
     classes: Mapping[str, float]
     notes: tuple[str, ...] = ()
+    postselected: tuple[int, ...] = ()
+    matching: float | None = None
+    memory: MemorySize | None = None
+    rough: bool = False
+
+    @property
+    def per_round(self) -> float | None:
+        """For a memory, the error rate of one logical qubit in one round."""
+        return self.memory.per_round(self.error_rate) if self.memory else None
+
+    @property
+    def discards(self) -> bool:
+        """Whether shots can be discarded. `measure` says which."""
+        return self.kind != "experiment" or bool(self.postselected)
+
+    @property
+    def meaning(self) -> str:
+        """What counts as an error and what is discarded, as a sentence."""
+        return f"An error is when {self.measure}." + ("" if self.discards else " No shot is discarded.")
 
     @property
     def under(self) -> str:
@@ -81,11 +105,18 @@ class Estimate:
     @property
     def summary(self) -> str:
         """The estimate in one line."""
-        accepted = "" if self.kind == "experiment" else f", acceptance {self.acceptance:.3g}"
+        accepted = f", acceptance {self.acceptance:.3g}" if self.discards else ""
         return f"Estimated error rate {self.error_rate:.2e}{accepted}, under {self.under}."
 
     def __str__(self) -> str:
-        lines = [self.summary, f"An error is when {self.measure}."]
+        lines = [self.summary, self.meaning]
+        if self.memory:
+            lines.append(f"For each round and logical qubit: {self.per_round:.2e}, over {self.memory}.")
+        if self.matching:
+            lines.append(
+                f"Matching, which `sample` takes where it can, gives about {self.matching:.2e}. It decodes X and Z "
+                "errors apart, so it cannot use what one says of the other."
+            )
         if self.lines:
             lines.append("By class: " + ", ".join(f"{name} {share:.0%}" for name, share in self.classes.items()) + ".")
             lines += ["Most to blame:", *(f"  {blame}" for blame in self.lines[:_LINES_SHOWN])]
@@ -99,4 +130,5 @@ class Estimate:
 
     def to_json(self) -> dict[str, Any]:
         """The fields as plain values, as `--json` prints them."""
-        return dataclasses.asdict(self) | {"lines": list(map(dataclasses.asdict, self.lines)), "notes": [*self.notes]}
+        lists = {"lines": list(map(dataclasses.asdict, self.lines)), "notes": [*self.notes]}
+        return dataclasses.asdict(self) | lists | {"postselected": [*self.postselected], "per_round": self.per_round}

@@ -70,6 +70,7 @@ def _worse(declared: Verdict, other: Verdict, names: list[str]) -> Verdict:
         f"all {len(names)} logical operators that the rounds keep are covered, with every detector that they allow."
     )
     notes = (*declared.notes, covered)
+    notes += tuple(f"among all of them, {note}" for note in other.notes if note.startswith("it takes"))
     witnesses = [each for each in (declared.witness, other.witness) if each is not None]
     witness = min(witnesses, key=lambda each: len(each.faults), default=None)
     is_no_worse = other.holds and (other.unlimited or (other.asked is not None and not declared.unlimited))
@@ -84,6 +85,8 @@ def _worse(declared: Verdict, other: Verdict, names: list[str]) -> Verdict:
         verdict = dataclasses.replace(
             other, holds=holds, asked=declared.asked, notes=notes, hooks=declared.hooks, witness=witness
         )
+    if declared.erasures and other.erasures:
+        verdict = dataclasses.replace(verdict, erasures=min(declared.erasures, other.erasures))
     return verdict if verdict.holds or verdict.defects else settled(verdict)
 
 

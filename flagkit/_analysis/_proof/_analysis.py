@@ -56,9 +56,11 @@ class Analysis:
         self._coarse_size = 0
         self._is_long = False
 
-    def without(self, faults: Sequence[int]) -> Analysis:
+    def without(self, faults: Sequence[int], *, in_every_pass: bool = False) -> Analysis:
         """The analysis in which some faults of the tape cannot happen."""
-        return Analysis(self.problem, self.faults, self.folded, tape=without_faults(self.tape, faults))
+        analysis = Analysis(self.problem, self.faults, self.folded, tape=without_faults(self.tape, faults))
+        analysis._is_whole = self._is_whole and in_every_pass
+        return analysis
 
     @functools.cached_property
     def wide_searches(self) -> list[WideSearch]:

@@ -107,7 +107,7 @@ def check(
     except OutOfTime:
         return Verdict(None, Model("unknown", "unknown"), distance, 1, reason="the time ran out while reading")
     with contextlib.nullcontext() if scheduler is None else open_client(scheduler, clock.left()) as clock.client:
-        extras = Extras(hooks=hooks, count=count, likeliest=likeliest, witness=True)
+        extras = Extras(hooks=hooks, count=count, likeliest=likeliest, witness=True, erasures=True)
         return (prove_all_logicals if all_logicals else prove)(problem, distance, clock, extras)
 
 

@@ -33,7 +33,7 @@ class ExclusiveSearch:
     @functools.cached_property
     def root(self) -> Analysis:
         caught = always_detected(self.groups, self.analysis.wholes[0]) if self.is_exclusive else []
-        return self.analysis.without(caught) if caught else self.analysis
+        return self.analysis.without(caught, in_every_pass=True) if caught else self.analysis
 
     @property
     def safe(self) -> bool:

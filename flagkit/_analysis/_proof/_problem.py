@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import stim
 
+from flagkit._analysis._proof._pickling import let_targets_pickle
 from flagkit._analysis._proof._tolerance import for_one_fault
 from flagkit._circuit._timeline import (
     Loop,
@@ -27,6 +28,8 @@ from flagkit._faults._table import Goal, Question, find_goal
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import Code
+
+let_targets_pickle()
 
 _FAULTS = {
     "standard": (

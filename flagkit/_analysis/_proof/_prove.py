@@ -11,8 +11,9 @@ from flagkit._analysis._proof._analysis import Analysis
 from flagkit._analysis._proof._bounds import Bounds, settled
 from flagkit._analysis._proof._count import NotCounted, count_sets
 from flagkit._analysis._proof._defects import find_defects
+from flagkit._analysis._proof._erasures import erasure_problem
 from flagkit._analysis._proof._exclusive_search import ExclusiveSearch
-from flagkit._analysis._proof._failing import rank_gates
+from flagkit._analysis._proof._failing import counted, rank_gates
 from flagkit._analysis._proof._hooks import find_hooks
 from flagkit._analysis._proof._likeliest import Likeliest
 from flagkit._analysis._proof._problem import Problem
@@ -26,6 +27,7 @@ from flagkit._faults._table import Folded
 
 GRACE_SECONDS = 0.25  # past the deadline for reading and for the tables, so that a small circuit always gets that far
 STOPS = (OutOfTime, BallTooLarge, KeyboardInterrupt)
+_ERASURE_SECONDS = 10
 _FIRST_FOLD = 4  # loops are shortened for this many faults, and for twice as many whenever the search gets there
 _SHORT_LOOP = 20  # passes. Finding the period of such a loop takes longer than running it out
 _SHORT_PROGRAM = 400_000  # operations, up to which that is so
@@ -38,12 +40,14 @@ class Extras:
     Attributes:
         likeliest: The number of failing sets to list, if any.
         witness: Whether to look for an upper bound even when the claim holds.
+        erasures: Whether to find how many heralded errors lose an observable.
     """
 
     hooks: bool = False
     count: bool = False
     likeliest: int | None = None
     witness: bool = False
+    erasures: bool = False
 
 
 def prove(problem: Problem, asked: int | None, clock: Clock, extras: Extras | None = None) -> Verdict:
@@ -99,6 +103,8 @@ class _Proof:
         verdict = self.verdict
         if verdict.defects:
             return
+        if self.extras.erasures and verdict.holds is not None and (erased := erasure_problem(self.problem)):
+            self._add_erasures(erased)
         if verdict.unlimited:
             self._update(likeliest=() if self.extras.likeliest else None)
             return
@@ -158,6 +164,17 @@ class _Proof:
             with contextlib.suppress(OutOfTime), deadline_at(self.clock.deadline + GRACE_SECONDS):
                 self.bounds.search.root.guess(self.bounds.cleared)
         self._update(witness=self.bounds.into(self.verdict).witness)
+
+    def _add_erasures(self, erased: Problem) -> None:
+        found = prove(erased, None, Clock(min(self.clock.left() or _ERASURE_SECONDS, _ERASURE_SECONDS)))
+        if found.unlimited:
+            self._note("no erasures lose an observable, since their heralds tell what happened to it.")
+            return
+        self._update(erasures=found.distance if found.faults else None)
+        number = counted(found.distance, "erasure") if found.faults else f"at least {found.distance} erasures"
+        lines = ", ".join(f"{fault.gate or 'the start'} (line {fault.line})" for fault in found.faults)
+        where = f", such as those after {lines}" if lines else ""
+        self._note(f"it takes {number} to lose a logical operator that is an observable{where}.")
 
     def _add_count(self) -> None:
         try:

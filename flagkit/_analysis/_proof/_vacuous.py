@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 
 from flagkit._analysis._proof._analysis import Analysis
+from flagkit._analysis._proof._erasures import find_erasures
 from flagkit._analysis._proof._searches import silent_rank
+from flagkit._analysis._proof._verdict import EMPTY_GOAL
 from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
 from flagkit._circuit._timeline import Kind, Loop, Op, Program
@@ -81,7 +83,17 @@ def why_unlimited(analysis: Analysis) -> str:
         return "no operation has any fault, since all are exempt" if problem.standard else "no channel has any fault"
     if not any(table.logical.any() for table in tables):
         return f"no fault {harm}" if problem.standard else f"no fault of the circuit's own noise {harm}"
+    if goal.name == "weight" and all(view.is_lenient and not view.decoded for view in goal.views):
+        return (
+            f"{EMPTY_GOAL}, since no error on these outputs weighs more than 1, up to their stabilizers. "
+            "Any circuit for them would pass, and one fault can still leave an error"
+        )
     if goal.name != "weight" or not any(map(silent_rank, tables)):
+        if erasures := find_erasures(problem.program):
+            return (
+                f"the heralds of {erasures[0].name} are detectors, so every possible set of faults that {harm} raises "
+                "one. That does not say that erasures can be corrected"
+            )
         hint = (
             ". Check that no observable is a product of detectors"
             if goal.name == "distance" and problem.standard
@@ -90,8 +102,6 @@ def why_unlimited(analysis: Analysis) -> str:
         return f"every possible set of faults that {harm} raises a detector{hint}"
     if goal.weight == "correctable":
         return "the code corrects every error that undetected faults can leave on these outputs"
-    if all(view.is_lenient for view in goal.views):
-        return "no error on these outputs weighs more than 1, up to their stabilizers"
     if not analysis.tape.wide and not any(len(search.clusters.starts) for search in analysis.searches):
         return "no single fault spreads to weight 2, so s faults leave at most s, and only the code sets a limit"
     return "each fault that spreads raises a detector, and no set that hides it leaves more weight than it has faults"

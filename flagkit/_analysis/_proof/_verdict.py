@@ -15,6 +15,7 @@ from flagkit._analysis._proof._witness import Fault, pauli_text
 from flagkit._base._errors import InputError
 from flagkit._faults._table import STANDARD_P, qubits_text
 
+EMPTY_GOAL = "the goal is empty"  # how `reason` begins where no error at all could be a failure
 _SHOWN_RESULTS = 16
 _SHOWN_SUSPECTS = 20
 
@@ -86,6 +87,7 @@ class Verdict:
         witness: The smallest failing set that was found, which gives `upper_bound`. Its faults are `faults`, if any.
         likeliest: The likeliest failing sets, when asked for.
         suspects: The gates of those sets, from the one that is in most.
+        erasures: Where heralds are detectors, the fewest erasures that lose an observable, if that was settled.
     """
 
     holds: bool | None
@@ -110,6 +112,7 @@ class Verdict:
     witness: FailingSet | None = None
     likeliest: tuple[FailingSet, ...] | None = None
     suspects: tuple[Suspect, ...] = ()
+    erasures: int | None = None
 
     def __bool__(self) -> bool:
         return self.holds is True
@@ -157,8 +160,11 @@ class Verdict:
         if self.holds is None:
             proved = f"it tolerates {faults}, and " if is_gadget else ""
             return f"Undecided, since {self.reason}. Proved so far: {proved}the distance is {self._range}."
+        if self.reason.startswith(EMPTY_GOAL):
+            return f"Holds at every distance, but {self.reason}."
         if self.unlimited:
-            faults = "any number of faults" if self.asked is None else f"{faults}, as distance {self.asked} asks"
+            faults = f"{faults}, as distance {self.asked} asks"
+            is_gadget &= self.asked is not None
             claim = f"Holds at every distance: {self.reason}."
         elif not self.holds and not self.faults:
             claim = f"Distance {self.asked} does not hold. Since {self.reason}, the largest that does is not settled: "

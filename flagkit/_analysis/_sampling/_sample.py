@@ -11,7 +11,6 @@ from flagkit._analysis._sampling._decoding._choosing import has_pymatching
 from flagkit._analysis._sampling._inputs import seconds, whole
 from flagkit._analysis._sampling._methods._by_faults import FaultRun
 from flagkit._analysis._sampling._methods._plain import PlainRun
-from flagkit._analysis._sampling._preparing._postselection import Postselect
 from flagkit._analysis._sampling._preparing._request import Request, goal_keywords
 from flagkit._analysis._sampling._preparing._resuming import UnderAnyName, as_begun
 from flagkit._analysis._sampling._results._records import Curve
@@ -20,6 +19,7 @@ from flagkit._analysis._sampling._running._cluster import connect
 from flagkit._analysis._sampling._running._collect import Collector
 from flagkit._analysis._sampling._running._pool import Pool, available_cores
 from flagkit._analysis._sampling._running._store import open_log
+from flagkit._analysis._selection import Postselect
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import Circuits, PathName
 from flagkit._device._noise import NoiseLike
@@ -77,7 +77,8 @@ def sample(
             otherwise Tesseract for a small circuit, where it is installed, or "portable".
         custom_decoders: More decoders by name, as for sinter.
         postselect: In experiments, True discards the shots that raise a flag, and "all" those that fire any detector.
-            Otherwise the decoder is told the flags. A list of names, or a dict by name, applies to those circuits.
+            Otherwise the decoder is told the flags. For a gadget, "all" also discards the shots whose error its `code`
+            detects. A list of names, or a dict by name, applies to those circuits.
         budget: Measure harm. This is the default for a circuit with neither observables nor unmeasured outputs.
         distance: For a gadget without a code, an error is a residual weight above distance // 2. Default 3.
         input: As for `check`, like `weight`, `flag_qubits`, `input_qubits` and `blocks`.
@@ -180,6 +181,7 @@ def _samples(
             exponent=run.exponent(),
             predicted=predicted,
             postselected=run.subject.vetoes,
+            memory=run.subject.memory,
         )
         for run, predicted in zip(runs, predictions, strict=True)
     )

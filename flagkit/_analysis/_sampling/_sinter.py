@@ -14,8 +14,8 @@ from flagkit._analysis._sampling._decoding import _tesseract
 from flagkit._analysis._sampling._decoding._decoders import PORTABLE
 from flagkit._analysis._sampling._decoding._portable import PortableDecoder
 from flagkit._analysis._sampling._preparing._judges import DecodingJudge
-from flagkit._analysis._sampling._preparing._postselection import Postselect
 from flagkit._analysis._sampling._preparing._request import Request, goal_keywords
+from flagkit._analysis._selection import Postselect
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import Circuits
 from flagkit._device._noise import NoiseLike

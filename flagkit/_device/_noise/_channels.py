@@ -95,6 +95,7 @@ class Noise:
     Attributes:
         measure: The chance that a result flips, as the arguments of its gate.
         by_qubit: The idling of the qubits that have rates of their own.
+        taps: The noise of a two-qubit gate, where it is not `two_qubit` on some qubit. The gate's target decides.
     """
 
     one_qubit: Channels = ()
@@ -106,6 +107,7 @@ class Noise:
     first_use: Channels = ()
     idling: Idling = field(default_factory=Idling)
     by_qubit: Mapping[int, Idling] = field(default_factory=dict, hash=False)
+    taps: Mapping[int, Channels] = field(default_factory=dict, hash=False)
 
     @staticmethod
     def of(rates: NoiseModel) -> Noise:
@@ -148,7 +150,7 @@ class Noise:
         if len(op.qubits) == 1:
             return placed(channels if name == "one_qubit" else in_basis_of(op, channels), op)
         if len(op.qubits) == 2 and name == "two_qubit":
-            return placed(channels, op)
+            return placed(self.taps.get(op.qubits[1], channels), op)
         # A joint operation depolarizes as strongly as its class: a pair together, and more qubits each alone.
         strengths = [(sum(channel.args),) for channel in channels]
         if len(op.qubits) == 2:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,10 @@ from flagkit._device._noise._owners import Owners, find_owners
 from flagkit._device._noise._schedule import Layer, schedule, takes_time
 
 _TOLERANCE = 1e-4  # relative, since files round their probabilities
-_Option = TypeVar("_Option")
 
 
 class Reading(NamedTuple):
-    """The noise that most operations of each class have, and what had to be assumed.
+    """The noise that is typical of each class of operation, and the same in words, with what had to be assumed.
 
     Attributes:
         idle_ops: The channels that are idle noise, each with what remains of it beyond the model's.
@@ -66,7 +65,13 @@ def _gate_noise(program: Program, owners: Owners) -> tuple[Noise, tuple[str, ...
     gates = [op for op in program.ops() if takes_time(op)]
     pairs = [op for op in gates if op.kind is Kind.UNITARY and len(op.qubits) == 2]
     singles = [op for op in gates if len(op.qubits) == 1]
-    two_qubit: Channels = _usual((tuple(owners.after[op]) for op in pairs), ())
+    two_qubit = _typical([tuple(owners.after[op]) for op in pairs])
+    on_qubit: dict[int, list[Channels]] = defaultdict(list)
+    for op in pairs:
+        for q in op.qubits:
+            on_qubit[q].append(tuple(owners.after[op]))
+    # The class has a vote too, so that one odd gate does not decide for its qubits.
+    taps = {q: own for q, options in on_qubit.items() if (own := _typical([two_qubit, *options])) != two_qubit}
     notes = []
     if not pairs:
         strongest = min(max(sum(op.args) for op in program.ops() if op.is_noisy), 0.75)
@@ -75,22 +80,41 @@ def _gate_noise(program: Program, owners: Owners) -> tuple[Noise, tuple[str, ...
     elif not two_qubit:
         notes.append("the input's two-qubit gates have no noise, so the taps are perfect too. No real flag is.")
 
-    def usual_after(*kinds: Kind) -> Channels:
-        return _usual((in_basis_of(op, owners.after[op]) for op in singles if op.kind in kinds), ())
+    def typical_after(*kinds: Kind) -> Channels:
+        return _typical([in_basis_of(op, owners.after[op]) for op in singles if op.kind in kinds])
 
+    flips = sorted(op.args for op in gates if op.records)
     noise = Noise(
-        one_qubit=usual_after(Kind.UNITARY),
+        one_qubit=typical_after(Kind.UNITARY),
         two_qubit=two_qubit,
-        before_measure=_usual((in_basis_of(op, owners.before[op]) for op in singles if op.records), ()),
-        measure=_usual((op.args for op in gates if op.records), ()),
-        after_measure=usual_after(Kind.MEASURE),
-        reset=usual_after(Kind.RESET, Kind.MEASURE_RESET),
+        before_measure=_typical([in_basis_of(op, owners.before[op]) for op in singles if op.records]),
+        measure=flips[len(flips) // 2] if flips else (),
+        after_measure=typical_after(Kind.MEASURE),
+        reset=typical_after(Kind.RESET, Kind.MEASURE_RESET),
+        taps={q: own for q, own in taps.items() if own},
     )
-    return noise, tuple(notes)
+    return noise, (*notes, _described(noise))
 
 
-def _usual(options: Iterable[_Option], default: _Option) -> _Option:
-    return next((option for option, _ in Counter(options).most_common(1)), default)
+def _typical(options: Sequence[Channels]) -> Channels:
+    """That of median strength, or the stronger of two. Among equally strong ones it is the commonest."""
+    strengths = sorted(map(_strength, options))
+    middle = (option for option in options if _strength(option) == strengths[len(strengths) // 2])
+    return next((option for option, _ in Counter(middle).most_common(1)), ())
+
+
+def _strength(channels: Channels) -> float:
+    return sum(sum(channel.args) for channel in channels)
+
+
+def _described(noise: Noise) -> str:
+    low, *_, high = sorted(map(_strength, [noise.two_qubit, noise.two_qubit, *noise.taps.values()]))
+    by_qubit = f" ({low:.3g} to {high:.3g}, by the qubit that it taps)" if low < high else ""
+    measure = _strength(noise.before_measure) + sum(noise.measure)
+    return (
+        f"new operations fail as the input's typically do: a tap with chance {_strength(noise.two_qubit):.3g}"
+        f"{by_qubit}, a reset with {_strength(noise.reset):.3g} and a result with {measure:.3g}."
+    )
 
 
 def _rests(layers: Sequence[Layer], gaps: Sequence[list[Gap]], owners: Owners) -> Iterator[_Rest]:

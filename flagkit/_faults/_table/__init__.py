@@ -5,6 +5,7 @@ from flagkit._faults._table._coarse import coarsen
 from flagkit._faults._table._code._edges import Edges, find_edges
 from flagkit._faults._table._code._ends import End
 from flagkit._faults._table._code._memory import CodeAtCut, MemoryCode, find_code
+from flagkit._faults._table._code._rounds import count_rounds
 from flagkit._faults._table._code._units import Flow
 from flagkit._faults._table._compile import NOTHING, bare_tape, compile_tape
 from flagkit._faults._table._exclusive import FREE, always_detected, exclusive_groups, find_clash, without_faults
@@ -76,6 +77,7 @@ __all__ = [
     "channel_numbers",
     "coarsen",
     "compile_tape",
+    "count_rounds",
     "distance_goal",
     "effect_of",
     "exclusive_groups",

@@ -89,6 +89,18 @@ def _widest_listed(timeline: Timeline, listed: int) -> int:
     return MAX_JOINT_QUBITS
 
 
+def _unspent_chances(timeline: Timeline) -> dict[int, float]:
+    """For each ELSE_CORRELATED_ERROR, the chance that no earlier error of its chain has happened."""
+    unspent = {}
+    if any(op.name == "ELSE_CORRELATED_ERROR" for op in timeline.program.ops()):
+        left = 1.0
+        for index, step in enumerate(timeline.steps):
+            if step.op.name in ("E", "ELSE_CORRELATED_ERROR"):
+                unspent[index] = left = 1.0 if step.op.name == "E" else left
+                left *= 1 - step.op.args[0]
+    return unspent
+
+
 @functools.lru_cache(maxsize=2**14)
 def _row_paulis(qubits: tuple[int, ...]) -> tuple[Pauli, ...]:
     return tuple({q: letter} for q in qubits for letter in "XZ")
@@ -104,6 +116,7 @@ class _Compiler(TapeWriter):
         self.standard = standard
         self.own = own  # whether the circuit's noise channels are its faults
         self.widest = _widest_listed(timeline, listed) if standard else 0
+        self.unspent = _unspent_chances(timeline) if own else {}
         self.wide: dict[int, range] = {}
         self.feedback: dict[int, int] = {}
         self.readers: dict[int, list[int]] = defaultdict(list, {r: [*b] for r, b in boundary.records.items()})
@@ -212,7 +225,8 @@ class _Compiler(TapeWriter):
 
     def _noise(self, op: Op) -> None:
         if op.name in ("E", "ELSE_CORRELATED_ERROR"):
-            self.product_fault(op.pauli(), op.args[0])
+            if chance := op.args[0] * self.unspent.get(self.now, 1.0):
+                self.product_fault(op.pauli(), chance)
             return
         self.pauli_fault(op.qubits, self.number(channel(op)), Origin(self.now, _row_paulis(op.qubits)))
 

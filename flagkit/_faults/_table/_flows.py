@@ -11,7 +11,7 @@ earlier results, and announces nothing.
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from flagkit._base._gf2 import Span, bits, total
@@ -28,11 +28,13 @@ class Gauge:
     """A space of effects that change nothing. An effect has an error in its low bits, and flipped results above.
 
     Attributes:
+        rows: A basis of `span`.
         outputs: The outputs, with the errors that are harmless.
         errors: The error that each record's flip amounts to, where that is not harmless.
     """
 
     span: Span
+    rows: list[int]
     outputs: Outputs
     errors: dict[int, int]
 
@@ -48,7 +50,7 @@ class Gauge:
             if flips := row >> width:
                 later = total(by_bit.get(bit, 0) for bit in bits(flips))
                 by_bit[flips.bit_length() - 1] = outputs.span.reduce(row % (1 << width) ^ later)[0]
-        return Gauge(span, outputs, {records[bit]: error for bit, error in by_bit.items() if error})
+        return Gauge(span, rows, outputs, {records[bit]: error for bit, error in by_bit.items() if error})
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +105,14 @@ class Flows:
     def carries_input(self) -> bool:
         """Whether a qubit's worth of the input reaches the outputs: two logical operators that anticommute."""
         return not self.signs.outputs.is_pure
+
+    def harmless(self, places: Mapping[int, int]) -> Span:
+        """The effects that change nothing, with only these records, each at its bit above the error's."""
+        width = 2 * len(self.frame.outputs.qubits)
+        moved = {self.places[record]: 1 << place for record, place in places.items()}
+        return Span(
+            total(1 << bit if bit < width else moved.get(bit, 0) for bit in bits(row)) for row in self.frame.rows
+        )
 
     def changes(self, effect: int) -> bool:
         return effect not in self.frame.span

@@ -3,6 +3,7 @@
 The tape's rows at the start of a pass decide the effect of every earlier fault. Once they equal the rows `period`
 passes later, with the detectors shifted, all earlier passes repeat too. A smallest failing set is connected through
 its detectors, so s faults lie within (s - 1) * `reach` + 1 passes, and a loop with room for that holds a copy of each.
+Without detectors all periods are alike, but faults that exclude each other then need one each.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from flagkit._faults._table._trace import trace
 
 _PROBE = 8
 _MAX_PROBE = 512
+_EXCLUSIVE = ("PAULI_CHANNEL", "HERALDED", "ELSE_CORRELATED_ERROR")
 _READERS = (Kind.ANNOTATION, Kind.CONTROL)
 
 
@@ -96,7 +98,8 @@ def fold(program: Program, boundary: Boundary, faults: int, *, additive: bool = 
         folds = {}
         for loop, (_, passes, *_) in folded.folds.items():
             period, tail, reach = periodicities.get(loop) or (0, 0, 0)
-            wanted = max(passes, tail + (faults - 1) * reach + period + 1) if period else 2 * passes
+            spread = reach or (period if _has_rivals(loop) else 0)
+            wanted = max(passes, tail + (faults - 1) * spread + period + 1) if period else 2 * passes
             # The rows know no signs. Without detectors in the loop, a later one can depend on the passes' parity.
             wanted += (loop.count - wanted) % (max(period, 1) if reach or not period else 2 * period)
             settled &= wanted == passes
@@ -106,6 +109,11 @@ def fold(program: Program, boundary: Boundary, faults: int, *, additive: bool = 
                 folds[loop] = Fold(loop, wanted, period, tail, reach)
         if settled:
             return dataclasses.replace(folded, folds=folds)
+
+
+def _has_rivals(loop: Loop) -> bool:
+    """Whether it may have faults that exclude each other."""
+    return any(op.is_noisy and op.name.startswith(_EXCLUSIVE) for op in Program(loop.body).ops())
 
 
 def _loops(body: Sequence[Op | Loop], *, nested: bool) -> Iterator[Loop]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import bits, total
+from flagkit._base._pauli import Pauli
 from flagkit._circuit._timeline import FLAG_TAG, Program
 from flagkit._faults._table._flows import Flows
 from flagkit._faults._table._inputs import find_ports
@@ -100,7 +101,7 @@ def _weight_goal(program: Program, question: Question, ports: Ports) -> Goal:
 
 
 def _budget_goal(program: Program, question: Question, ports: Ports) -> Goal:
-    """Harm is a flipped result of the circuit's own, or a changed output."""
+    """Harm is a flipped result of the circuit's own, or a changed output, up to what a stabilizer of the state does."""
     flows = ports.flows(program)
     if ports.code is not None and not ports.encoded:
         vet_output_code(program.name or "the circuit", ports, flows)
@@ -110,10 +111,16 @@ def _budget_goal(program: Program, question: Question, ports: Ports) -> Goal:
     measured = (step for step in flows.timeline.steps if step.op.records and step.op.is_gate)
     own = [step.record for step in measured if step.op.tag != FLAG_TAG]
     count = 2 * len(outputs.qubits) + len(own)
+    places = {record: 2 * len(outputs.qubits) + k for k, record in enumerate(own)}
+    harmless = flows.harmless(places)
+
+    def harm(error: Pauli) -> int:
+        return harmless.reduce(outputs.vector(error))[0]
+
     boundary = Boundary(
         count,
-        records={record: (2 * len(outputs.qubits) + k,) for k, record in enumerate(own)},
-        frames={q: (outputs.mask({q: "X"}), outputs.mask({q: "Z"})) for q in outputs.qubits},
+        records={record: tuple(bits(harmless.reduce(1 << place)[0])) for record, place in places.items()},
+        frames={q: (harm({q: "X"}), harm({q: "Z"})) for q in outputs.qubits},
         known=ports.known(program) if is_named else ports.input_checks(),
         flags_only=True,
     )

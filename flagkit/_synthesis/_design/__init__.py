@@ -11,6 +11,7 @@ from flagkit._synthesis._design._model._tuning import TUNING
 from flagkit._synthesis._design._output._comparison import ASSUMED_NOISE
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Cost, Flag, Prediction, Protection, Tap
+from flagkit._synthesis._design._output._stripping import without_flags
 from flagkit._synthesis._design._protect import choose_objective, circuit_cost, protect, vet_effort
 from flagkit._synthesis._design._timing._timetable import Plan
 
@@ -37,4 +38,5 @@ __all__ = [
     "plain_host",
     "protect",
     "vet_effort",
+    "without_flags",
 ]

@@ -10,7 +10,7 @@ from flagkit._synthesis._design._distance._designer import Designer
 from flagkit._synthesis._design._model._layout import EVERY_PART, Block, TimedFlag, TimedTap
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Protection, Tap
-from flagkit._synthesis._design._rate._lowest import lower_errors
+from flagkit._synthesis._design._rate._lowest import lower_errors, worth_its_qubits
 
 
 def improve_flags(job: Job, flags: Sequence[Sequence[Tap]], effort: float, seed: int, clock: Clock) -> Protection:
@@ -29,6 +29,8 @@ def improve_flags(job: Job, flags: Sequence[Sequence[Tap]], effort: float, seed:
             designer.begin_with([_timed_flag(index, block, slot, taps) for slot, taps in enumerate(flags)])
         if effort or not designer.result:
             lower_errors(designer, effort)
+        elif designer.bare and designer.result is not designer.bare:
+            designer.result = worth_its_qubits(designer.result, designer.bare)
 
     return designer.finish(work)
 

@@ -23,6 +23,7 @@ from flagkit._faults._table import STANDARD_P, Folded
 from flagkit._synthesis._design._budget._spend import spend
 from flagkit._synthesis._design._distance._designer import Designer
 from flagkit._synthesis._design._distance._frugal import fewest_qubits
+from flagkit._synthesis._design._model._fit import vet_fit
 from flagkit._synthesis._design._model._machine import Machine
 from flagkit._synthesis._design._model._rules import Rules
 from flagkit._synthesis._design._output._job import Job
@@ -76,7 +77,7 @@ def protect(
         kinds: The kinds of flag to use, among "commuting", "moving", "verifying" and "general".
         one_wire: Lets each flag tap only one qubit.
         coupling: The edges of a device's graph, or a file of them. Flags then use the qubits that the circuit leaves
-            spare, and tap only their neighbours.
+            spare, and tap only their neighbours. The circuit's own gates must be on it.
         effort: "low", "default" or "high", or a multiple of the default. It counts work, not time, so the same seed
             gives the same circuit at any speed.
         timeout: Seconds after which the best circuit proved so far is returned.
@@ -119,9 +120,12 @@ def protect(
         budget=flags is not None,
     )
     edges = read_coupling(coupling, circuit=problem.program) if isinstance(coupling, str | os.PathLike) else coupling
+    edges = None if edges is None else list(edges)
     if all_logicals:
         vet_all_logicals(problem)
     rules = Rules.of(problem.program, minimise, one_wire, edges, kinds, max_qubits)
+    if edges is not None:
+        problem = dataclasses.replace(problem, notes=(*problem.notes, *vet_fit(problem.program, edges)))
     if flags is not None:
         folded = Folded.of(problem.program, {})
         _refuse(problem, (*problem.defects, *find_defects(Analysis(problem, 1, folded))[0]))

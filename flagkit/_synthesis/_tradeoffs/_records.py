@@ -136,7 +136,8 @@ class Front:
         table += [[_cell(name, value) for name, value in row.items()] for row in self.rows()]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-        return "\n".join([self.summary, *lines, *(f"Note: {note}" for note in self.notes)])
+        meanings = dict.fromkeys(each.result.after.meaning for each in self.choices if each.result.after)
+        return "\n".join([self.summary, *lines, *meanings, *(f"Note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:
         return f"<Front: {self.summary}>"

@@ -98,6 +98,10 @@ class Audit:
             return Finding(decoder, text, doubtful=True, distorts=True)
         if count:
             text += f", but its graph distorts {count:,} errors, which can raise the rate"
+        elif graph.is_correlated:
+            text += (
+                ", but decodes X and Z errors apart, so it can err more than the best decoder (see `flagkit estimate`)"
+            )
         return Finding(decoder, text, unwatched=graph.unwatched, distorts=bool(count))
 
 

@@ -78,6 +78,12 @@ class Graph:
         """The detectors on which no prediction of uncorrelated matching depends."""
         return tuple(detector for detector, part in enumerate(self._part) if part not in self._watched)
 
+    @property
+    def is_correlated(self) -> bool:
+        """Whether some error has edges in a watched part and in another, so that each says something of the other."""
+        parts = ({self._part[min(lit)] for lit, _ in pieces if lit} for pieces in self._errors)
+        return any(len(each) > 1 and each & self._watched for each in parts)
+
     def distortions(self, faults: Faults) -> int:
         """The number of errors that break the rule."""
         sound = {(lit, mask) for lit, mask in self._edges if mask in faults.get(lit, ())}

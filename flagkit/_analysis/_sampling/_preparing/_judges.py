@@ -74,13 +74,17 @@ def _skipping_quiet_shots(decode: Decode, width: int) -> Decode:
 
 @dataclass(frozen=True, repr=False)
 class ResidualJudge:
-    """A shot is discarded when any detector fires, and is otherwise judged by the error that it leaves."""
+    """A shot is discarded when any detector fires, and is otherwise judged by the error that it leaves.
+
+    With `detects`, it is discarded too when that error flips a check of the code.
+    """
 
     errors: GadgetJudge
+    detects: bool = False
 
     def __repr__(self) -> str:
         # A job's id is made from this text, so stored runs depend on it.
-        return repr(self.errors)
+        return repr(self.errors) + " that detects" * self.detects
 
     def compile(self) -> Label:
         from flagkit._faults._search import as_words
@@ -91,8 +95,11 @@ class ResidualJudge:
         def label(detectors: Bytes, logical: Bytes) -> Labels:
             labels = np.where(any_bit(detectors), DISCARDED, PASSED)
             hurt = np.flatnonzero(any_bit(logical) & (labels == PASSED))
-            weights, failed = weigh(as_words(logical[hurt], words))
+            errors = as_words(logical[hurt], words)
+            weights, failed = weigh(errors)
             labels[hurt] += 2 * weights + failed
+            if self.detects:
+                labels[hurt[self.errors.syndromes(errors).any(axis=1)]] = DISCARDED
             return labels
 
         return label

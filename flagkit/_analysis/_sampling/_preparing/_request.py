@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flagkit._analysis._sampling._decoding._choosing import is_auto
 from flagkit._analysis._sampling._inputs import strengths
 from flagkit._analysis._sampling._preparing import _subject
-from flagkit._analysis._sampling._preparing._postselection import Postselect, modes_by_name, select
+from flagkit._analysis._selection import Postselect, modes_by_name, select, unused_selection
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import Circuits, named_programs
 from flagkit._circuit._timeline import Program, vet_size
@@ -87,7 +87,8 @@ class Request:
     def warn(self, name: str) -> None:
         """Gives the warnings about one circuit and its noise."""
         problem = self.problems[name]
-        for note in (*problem.notes, *_subject.missing_faults(problem.program, self.faintest)):
+        unused = unused_selection(problem, self.postselect[name])
+        for note in (*problem.notes, *unused, *_subject.missing_faults(problem.program, self.faintest)):
             warnings.warn(f"{name}: {note}", stacklevel=3)
 
     def subject(self, name: str, variant: Variant = TODAYS) -> _subject.Subject:
@@ -101,7 +102,7 @@ class Request:
             decoder = variant.decoder or self.decoder
             return _subject.experiment(name, problem, noise, programs, selection, decoder, self.custom_decoders)
         if problem.goal.name == "weight":
-            return _subject.gadget(name, problem, noise, programs, self.distance)
+            return _subject.gadget(name, problem, noise, programs, self.distance, self.postselect[name])
         return _subject.budget(name, problem, noise, programs)
 
 

@@ -13,10 +13,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flagkit._analysis._sampling._decoding._choosing import AS_ASKED, SEARCHES, is_auto
-from flagkit._analysis._sampling._preparing._postselection import FLAGS
 from flagkit._analysis._sampling._preparing._request import TODAYS, Request, Variant
 from flagkit._analysis._sampling._preparing._subject import Subject
 from flagkit._analysis._sampling._running._store import Stats, is_ours
+from flagkit._analysis._selection import FLAGS
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import PathName
 

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import stim
 
+from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._sampling._decoding._choosing import choose_decoder, is_auto
 from flagkit._analysis._sampling._decoding._decoders import Decoder, find_decoder
 from flagkit._analysis._sampling._preparing._judges import DecodingJudge, HarmJudge, ResidualJudge
-from flagkit._analysis._sampling._preparing._postselection import ALL, Selection
 from flagkit._analysis._sampling._shots._jobs import Job, Judge, Source, largest_chunk
 from flagkit._analysis._sampling._shots._sources import DetectorSource, FrameSource
+from flagkit._analysis._selection import ALL, Selection
 from flagkit._base._compiling import despite_compiling
 from flagkit._base._errors import InputError
 from flagkit._base._progress import prefixed
@@ -64,12 +65,16 @@ class Subject:
         return judge.vetoes if isinstance(judge, DecodingJudge) else ()
 
     @functools.cached_property
+    def memory(self) -> MemorySize | None:
+        return MemorySize.of(self.problem.program) if self.kind == "experiment" else None
+
+    @functools.cached_property
     def selects(self) -> bool:
         """Whether a detector can discard a shot."""
         if self.kind == "experiment":
             return bool(self.vetoes)
         detectors = (op for op in self.problem.program.ops() if op.name == "DETECTOR")
-        return any(op.tag == FLAG_TAG or self.kind == "gadget" for op in detectors)
+        return "postselect" in self.rule or any(op.tag == FLAG_TAG or self.kind == "gadget" for op in detectors)
 
     def jobs(self, p: float | None) -> Callable[[Source | None, Mapping[str, Any]], Job]:
         """Makes jobs for the circuit at p, from Stim's shots or another source. Ids cover all that counts depend on."""
@@ -113,6 +118,8 @@ class Subject:
         if "code" in self.rule:
             assert problem.code is not None
             if problem.goal.weight == "css" and not problem.code.is_css:
+                return None
+            if "postselect" in self.rule:  # the proof weighs errors, and does not ask which the code detects
                 return None
             try:
                 claim = find_distance(problem.code, clock)
@@ -181,7 +188,12 @@ def experiment(
 
 
 def gadget(
-    name: str, problem: Problem, noise: str, programs: dict[float | None, Program], distance: int | None
+    name: str,
+    problem: Problem,
+    noise: str,
+    programs: dict[float | None, Program],
+    distance: int | None,
+    mode: str | None,
 ) -> Subject:
     from flagkit._analysis._estimate import judge_gadget
 
@@ -190,18 +202,21 @@ def gadget(
     code = problem.code if judge.corrected else None
     rule: dict[str, Any] = {"input": goal.input, "weight": goal.weight}
     rule |= {"distance": distance or 3} if code is None else {"code": f"[[{code.n},{code.k}]]"}
-    measure = judge.describe(goal, code) + ", in shots that raise no detector"
-    judges: dict[float | None, Judge] = dict.fromkeys(programs, ResidualJudge(judge))
+    detects = mode == ALL and code is not None
+    rule |= {"postselect": ALL} if detects else {}
+    measure = judge.describe(goal, code, detects=detects)
+    judges: dict[float | None, Judge] = dict.fromkeys(programs, ResidualJudge(judge, detects))
     decoder = Decoder("ideal" if code else "none", None)
     return Subject(name, "gadget", problem, noise, programs, judges, rule, measure, decoder, "", judge.heaviest + 2)
 
 
 def budget(name: str, problem: Problem, noise: str, programs: dict[float | None, Program]) -> Subject:
+    from flagkit._analysis._estimate import describe_harm
+
     _vet_defects(problem)
-    harm = "an observable flips" if problem.program.has_observables else "a result flips or an output changes"
     judges: dict[float | None, Judge] = dict.fromkeys(programs, HarmJudge())
     rule = {"input": problem.goal.input}
-    measure = f"harm: {harm}, in shots that raise no flag"
+    measure = f"harm: {describe_harm(problem.program)}"
     return Subject(name, "budget", problem, noise, programs, judges, rule, measure, Decoder("none", None))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import itertools
 import os
+import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _FORMATS: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's
 _MARKERS = "osD^PX"
+_TITLE_WIDTH = 64  # characters
 
 
 def vet_plot_path(path: PathName) -> str:
@@ -139,6 +141,10 @@ def _error_rates(axes: Axes, curves: Sequence[Curve]) -> None:
     what = "harm" if all(curve.kind == "budget" for curve in curves) else "error rate"
     selected = any(point.acceptance.low < 1 for curve in curves for point in curve.points)
     axes.set_ylabel(f"{what} per {'accepted ' * selected}shot")
+    noises = ("the circuit's own noise" if curve.noise == "own" else curve.noise for curve in curves)
+    measures = (curve.measure.split(" (")[0] for curve in curves)
+    title = f"Under {' and '.join(dict.fromkeys(noises))}. Counted: {'; '.join(dict.fromkeys(measures))}."
+    axes.set_title(textwrap.fill(title, _TITLE_WIDTH), fontsize=7, parse_math=False)
 
 
 def _acceptances(axes: Axes, curves: Sequence[Curve]) -> None:

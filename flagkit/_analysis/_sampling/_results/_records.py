@@ -5,14 +5,12 @@ from __future__ import annotations
 import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._sampling._statistics._fit import Exponent
 from flagkit._analysis._sampling._statistics._precision import shots_for_counts, shots_for_rates
 from flagkit._analysis._sampling._statistics._rates import Rate
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,6 +61,7 @@ class Curve:
         predicted: What the proof says that the exponent is at least, as p goes to 0, with a decoder that corrects
             the fewest faults. None when it was not sought or not found.
         postselected: The detectors of an experiment that discard a shot, by Stim's numbers.
+        memory: For a memory, its `rounds` and `logical_qubits`.
 
     Example:
         >>> import flagkit, stim
@@ -84,6 +83,15 @@ class Curve:
     exponent: Exponent | None
     predicted: int | None
     postselected: tuple[int, ...] = field(default=(), kw_only=True)
+    memory: MemorySize | None = field(default=None, kw_only=True)
+
+    @property
+    def per_round(self) -> tuple[Rate, ...]:
+        """For a memory, each point's error rate for one logical qubit in one round."""
+        if self.memory is None:
+            return ()
+        rates = (point.error_rate for point in self.points)
+        return tuple(Rate(*map(self.memory.per_round, (rate.value, rate.low, rate.high))) for rate in rates)
 
     @property
     def shots_needed(self) -> int | None:
@@ -133,6 +141,9 @@ def tables(curves: Sequence[Curve]) -> Iterator[Table]:
         columns["errors"] = [f"{point.errors:,}" for _, point in points]
     heading = "harm" if all(curve.kind == "budget" for curve in curves) else "error rate"
     columns[heading] = [str(point.error_rate) for _, point in points]
+    if any(curve.memory for curve in curves):
+        each = (map(str, curve.per_round) if curve.memory else "-" * len(curve.points) for curve in curves)
+        columns["for each round and logical qubit"] = [text for texts in each for text in texts]
     if any(point.acceptance.low < 1 for _, point in points):
         columns["acceptance"] = [str(point.acceptance) for _, point in points]
     yield Table("Rates per shot, with 95% intervals", list(columns), list(zip(*columns.values(), strict=True)))

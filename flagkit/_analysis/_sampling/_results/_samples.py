@@ -73,7 +73,10 @@ class Samples:
 
     def to_json(self) -> dict[str, Any]:
         """The fields as plain values, as `--json` prints them."""
-        curves = [_plain(curve) | {"shots_needed": curve.shots_needed} for curve in self.curves]
+        curves = [
+            _plain(curve) | {"shots_needed": curve.shots_needed, "per_round": _plain(curve.per_round)}
+            for curve in self.curves
+        ]
         return {"curves": curves, "seed": self.seed, "complete": self.complete, "resumed": self.resumed}
 
     def __str__(self) -> str:
@@ -98,7 +101,9 @@ def notes(samples: Samples) -> Iterator[str]:
         noise = "Its own noise" if curve.noise == "own" else f"Noise {curve.noise}"
         method = "" if curve.method == "plain" else f", sampled by number of faults in {curve.shots:,} shots"
         decoder = f" Decoder {curve.decoder}: {curve.decoder_reason}." if curve.decoder_reason else ""
-        yield f"{curve.name}: {noise}{method}. Counted: {curve.measure}.{decoder}"
+        kept = " No shot is discarded." if curve.kind == "experiment" and not curve.postselected else ""
+        memory = f" A memory of {curve.memory}." if curve.memory else ""
+        yield f"{curve.name}: {noise}{method}. Counted: {curve.measure}.{kept}{memory}{decoder}"
         if curve.shots_needed:
             yield f"{curve.name}: {_why_no_exponent(curve)}"
     resumed = f" {samples.resumed:,} of the shots were in the CSV file already." if samples.resumed else ""

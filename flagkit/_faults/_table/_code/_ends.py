@@ -150,19 +150,20 @@ def open_ends(timeline: Timeline, heads: Sequence[End], tails: Sequence[End]) ->
     return Opened(opened, inputs, outputs)
 
 
+def is_perfect(op: Op, program: Program) -> bool:
+    """Whether a joint operation is tagged so, or is a measurement without noise amid noise."""
+    return op.exempt or (program.has_noise and op.records and not op.is_noisy)
+
+
 def perfect_readings(timeline: Timeline) -> Iterator[int]:
     """The steps that measure an observable jointly and perfectly, before or after all the real work."""
     steps = timeline.steps
-    has_noise = timeline.program.has_noise
-
-    def is_perfect(op: Op) -> bool:
-        return op.exempt or (has_noise and op.records and not op.is_noisy)
 
     def read_by(name: str) -> set[int]:
         return {record for step in steps if step.op.name == name for record in step.reads}
 
     joint = [k for k, step in enumerate(steps) if step.op.is_gate and len(step.op.qubits) > 1]
-    real = [index for index in joint if not is_perfect(steps[index].op)] or [len(steps)]
+    real = [index for index in joint if not is_perfect(steps[index].op, timeline.program)] or [len(steps)]
     outside = [index for index in joint if steps[index].op.records and not real[0] <= index <= real[-1]]
     logical = read_by("OBSERVABLE_INCLUDE") - read_by("DETECTOR") if outside else set()
     return (index for index in outside if steps[index].record in logical)

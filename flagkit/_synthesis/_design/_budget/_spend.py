@@ -7,7 +7,7 @@ import random
 
 import stim
 
-from flagkit._analysis._estimate import acceptance, harm
+from flagkit._analysis._estimate import acceptance, describe_harm, harm
 from flagkit._analysis._proof import Analysis, find_defects
 from flagkit._circuit._timeline import as_program, to_circuit, unroll
 from flagkit._faults._search import Clock, OutOfTime, with_result
@@ -39,11 +39,9 @@ def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock)
         Prediction(k, job.rules.cost(host.blocks, flagged.flags, "gates")[0], *_predict(job, circuit), circuit)
         for k, (flagged, circuit) in enumerate(zip(nested, circuits, strict=True))
     )
-    notes = list(job.notes)
+    notes = list(job.notes if search.best.flags else problem.notes)
     if len(search.best.flags) < count and stop is None:
         notes.append(f"only {len(search.best.flags)} of the {count} flags are used: no further one lowered the harm.")
-    if not problem.program.has_noise:
-        notes.append(f"the circuit has no noise, so the figures are for {job.machine.noisy}.")
     program = as_program(circuits[-1])
     analysis = Analysis(problem.with_program(program), 1, Folded.of(program, {}))
     if defects := (*find_defects(analysis)[0], *job.logical_flags(program)):
@@ -54,6 +52,7 @@ def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock)
         curve=curve,
         stopped=stop is not None,
         notes=tuple(notes),
+        _harm=f"Harm is when {describe_harm(problem.program)}, under {job.machine.noisy}.",
     )
     if isinstance(stop, KeyboardInterrupt):
         raise with_result(stop, result) from None

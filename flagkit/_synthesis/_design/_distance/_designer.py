@@ -48,7 +48,7 @@ class Designer:
         self.bare_distance = before.distance
         self.faults = job.problem.goal.faults_for(job.distance or 1)
         self.hosts = Hosts(job.problem, job.machine, self.faults)
-        self.result = job.unchanged("reached" if before or job.distance is None else "not reached", before)
+        self.result = self.bare = job.unchanged("reached" if before or job.distance is None else "not reached", before)
         self.search: DistanceSearch | None = None
         self.best: Candidate | None = None
         self.pending: Candidate | None = None

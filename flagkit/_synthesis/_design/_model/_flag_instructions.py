@@ -40,7 +40,13 @@ class FlagInstructions:
         self.channels = np.array([[0] + 3 * [_TRACE] + 12 * [0]])
         detector = Op.of("DETECTOR", [stim.target_rec(-1)])
         listed = {"reset": noise.around(flag_reset(0)), "measure": [*noise.around(flag_measurement(0)), detector]}
-        listed |= {letter: noise.around(flag_tap(0, 1, letter)) for letter in "XYZ"}
+        listed |= {letter: Noise(two_qubit=noise.two_qubit).around(flag_tap(0, 1, letter)) for letter in "XYZ"}
+        # Taps on the qubits that have a noise of their own are named by their letter and its number.
+        kinds = {channels: number for number, channels in enumerate(dict.fromkeys(noise.taps.values()))}
+        self._suffixes = {q: str(kinds[channels]) for q, channels in noise.taps.items()}
+        for channels, number in kinds.items():
+            own = Noise(two_qubit=channels)
+            listed |= {f"{letter}{number}": own.around(flag_tap(0, 1, letter)) for letter in "XYZ"}
         self._code = {name: self._compile(ops, standard) for name, ops in listed.items()}
         faults = self._code["Z"][opcodes(self._code["Z"]) == Opcode.FAULT]
         chances = self.channels[channel_numbers(faults)]
@@ -50,6 +56,10 @@ class FlagInstructions:
         self.recreated = [pauli for pauli in (1, 2, 3) if chances[np.arange(len(faults)), pauli << shifts].any()]
         self.moved = functools.lru_cache(maxsize=2**14)(self._move)
 
+    def tap(self, letter: str, wire: int) -> str:
+        """The name of a tap on a wire."""
+        return letter + self._suffixes.get(wire, "")
+
     def _compile(self, ops: list[Op], standard: bool) -> Ints:
         tape = compile_tape(unroll(Program(tuple(ops))), Boundary(0), standard=standard)
         code: Ints = tape.code[(tape.times >= 0) & (opcodes(tape.code) != Opcode.GAUGE)]
@@ -58,7 +68,7 @@ class FlagInstructions:
         return code
 
     def _move(self, name: str, flag_row: int, wire_row: int) -> list[int]:
-        """The operation "reset", "measure", or a tap by its letter."""
+        """The operation "reset", "measure", or a tap by its name."""
         rows = [*range(_FLAG_ROW), flag_row, flag_row + 1, wire_row, wire_row + 1]
         return on_rows(self._code[name], rows)
 

@@ -211,7 +211,8 @@ class Host:
         noisy_ops = [(flag.end, self.flag_instructions.moved("measure", own, 0))]
         for tap in reversed(flag.taps):
             markers = marker(self.row(tap.wire), True) + marker(own, tap is not flag.taps[0])
-            noisy_ops.append((tap.time, self.flag_instructions.moved(tap.letter, own, self.row(tap.wire)) + markers))
+            name = self.flag_instructions.tap(tap.letter, tap.wire)
+            noisy_ops.append((tap.time, self.flag_instructions.moved(name, own, self.row(tap.wire)) + markers))
         noisy_ops.append((flag.start, self.flag_instructions.moved("reset", own, 0)))
         joins = instruction(Opcode.TOGGLE, RESULT_ROW) * len(flag.joins)
         code = as_code(np.fromiter(itertools.chain(*(words for _, words in noisy_ops), joins), np.int64))

@@ -51,7 +51,7 @@ class Rules:
         rules = Rules(minimise, one_wire, kinds=_read_kinds(kinds), lanes=_spare_lanes(program, max_qubits))
         if coupling is None:
             return rules
-        neighbours = defaultdict(set)
+        neighbours: dict[int, set[int]] = defaultdict(set)
         used = set(program.qubits)
         for a, b in coupling:
             neighbours[a].add(b)

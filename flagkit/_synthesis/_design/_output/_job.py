@@ -51,7 +51,8 @@ class Job:
         faults = proof.faults if proof is not None and status != "reached" else ()
         notes = self.problem.notes if proof is None else proof.notes
         is_rated = status == "reached" and self.problem.goal.name != "budget"
-        rates = Comparison(self.problem, program, self.machine.noisy, self.distance) if is_rated else None
+        may_slide = self.rules.minimise == "errors" and self.machine.noise.has_idling
+        rates = Comparison(self.problem, program, self.machine.noisy, self.distance, may_slide) if is_rated else None
         return Protection(
             status, circuit, (), proof, self.problem.model, total - bare, total, faults, notes=notes, _rates=rates
         )
@@ -69,7 +70,7 @@ class Job:
         is_reached = proof.holds if self.distance is not None else not proof.defects
         result = self.outcome("reached" if is_reached else "not reached", circuit, program, proof)
         flags = explain(timetable, flagged, self.problem.goal.faults_for(self.distance or proof.distance))
-        return dataclasses.replace(result, flags=flags, notes=self.notes)
+        return dataclasses.replace(result, flags=flags, notes=self.notes if flags else self.problem.notes)
 
     def logical_flags(self, program: Program) -> tuple[str, ...]:
         """The defects of the added flags that depend on the logical state. A gadget's proof has found its own."""

@@ -14,7 +14,7 @@ from flagkit._base._display import report_html
 from flagkit._circuit._segments import Commutation
 from flagkit._circuit._timeline import Program
 from flagkit._device._noise import count_steps, takes_time
-from flagkit._synthesis._design._output._comparison import Comparison
+from flagkit._synthesis._design._output._comparison import ASSUMED_NOISE, Comparison
 
 
 @dataclass(frozen=True)
@@ -166,6 +166,7 @@ class Protection:
     stopped: bool = False
     notes: tuple[str, ...] = ()
     _rates: Comparison | None = dataclasses.field(default=None, compare=False)
+    _harm: str = dataclasses.field(default="", compare=False)
 
     @property
     def before(self) -> Estimate | None:
@@ -178,11 +179,23 @@ class Protection:
         return self._rates.rates[1] if self._rates and self._rates.rates else None
 
     @property
+    def rescheduled(self) -> Estimate | None:
+        """Where the input's gates moved to other steps, the rate of the result without its flags."""
+        return self._rates.rescheduled if self._rates else None
+
+    @property
+    def rescheduled_depth(self) -> int:
+        """The part of the added depth that is owed to such moves, and not to flags."""
+        if self._rates is None or self._rates.unflagged is self._rates.problem.program:
+            return 0
+        return count_steps(self._rates.unflagged) - (self.total.depth - self.cost.depth)
+
+    @property
     def pays_below(self) -> float | None:
         """If the flags add errors, the p below which they save some: a multiple, for a circuit's own noise."""
-        if self._rates is None or self._rates.noisy is None or self._rates.pays_below is None:
+        if self._rates is None or self._rates.pays_below is None:
             return None
-        return self._rates.pays_below * (self._rates.noisy.p or 1)
+        return self._rates.pays_below * ((self._rates.noisy or ASSUMED_NOISE).p or 1)
 
     @property
     def reached(self) -> bool:
@@ -203,7 +216,9 @@ class Protection:
             return f"Predicted harm {first.harm:.3g} -> {last.harm:.3g} with {flags}: {cost}."
         if proof.asked is None and self.reached:
             distance = proof.distance if proof.faults else f"at least {proof.distance}"
-            return f"Added {flags} for a lower error rate. Distance {self.bare_distance} -> {distance}."
+            done = f"Added {flags}" if self.flags else "Rescheduled the gates" if self.rescheduled else ""
+            done = f"{done} for a lower error rate" if done else "No flag was added"
+            return f"{done}. Distance {self.bare_distance} -> {distance}."
         if self.status == "undecided":
             return proof.summary
         if self.status == "unreachable":
@@ -212,6 +227,8 @@ class Protection:
         if not self.reached:
             why = "the search was cut short" if self.stopped else "more effort or other rules may find a way"
             return f"Distance {proof.asked} was not reached, but is not ruled out: {why}. Proved: {proof.distance}."
+        if proof.unlimited and not self.flags:
+            return f"No flag was added. {proof.summary}"
         if not self.flags:
             return f"Distance {proof.asked} holds with no added flag."
         if self.bare_distance == proof.asked:
@@ -219,14 +236,18 @@ class Protection:
         return f"Distance {self.bare_distance} -> {proof.asked}, proved, with {flags}."
 
     def __str__(self) -> str:
-        lines = [self.summary, *(self._rates.lines() if self._rates else ()), f"Model: {self.model}."]
-        lines.append(f"Added: {self.cost}. In all: {self.total}.")
+        lines = [self.summary, *(self._rates.lines() if self._rates else filter(None, [self._harm]))]
+        lines.append(f"Model: {self.model}.")
+        moved = self.rescheduled_depth
+        added = f"Added: {self.cost - Cost(0, 0, moved)}."
+        lines.append(added + (f" Rescheduling: depth {moved:+,}." if moved else "") + f" In all: {self.total}.")
         lines += self.proof.remarks if self.proof is not None else ()
         lines += [f"  {flag}" for flag in self.flags]
         if self.faults:
             lines.append(f"This set of {counted(len(self.faults), 'fault')} fails and raises no detector:")
             lines += [f"  {fault}" for fault in self.faults]
-        return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+        doubts = self._rates.doubts if self._rates else ()
+        return "\n".join(lines + [f"Note: {note}" for note in (*self.notes, *doubts)])
 
     def __repr__(self) -> str:
         return f"<Protection: {self.summary}>"
@@ -236,9 +257,11 @@ class Protection:
 
     def to_json(self) -> dict[str, Any]:
         """The fields as plain values, without the circuits, as `--json` prints them."""
-        return {name: value for name, value in vars(self).items() if name not in ("circuit", "_rates")} | {
+        return {name: value for name, value in vars(self).items() if name not in ("circuit", "_rates", "_harm")} | {
             "before": self.before and self.before.to_json(),
             "after": self.after and self.after.to_json(),
+            "rescheduled": self.rescheduled and self.rescheduled.to_json(),
+            "rescheduled_depth": self.rescheduled_depth,
             "pays_below": self.pays_below,
             "reached": self.reached,
             "flags": [flag.to_json() for flag in self.flags],

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 
+from flagkit._analysis._estimate import Estimate
 from flagkit._base._progress import part_of
 from flagkit._synthesis._design._distance._designer import Candidate, Designer
 from flagkit._synthesis._design._distance._guard import Guard
@@ -18,7 +20,11 @@ from flagkit._synthesis._design._timing._packing import Style
 from flagkit._synthesis._design._timing._timetable import Plan
 
 _DEFAULT_TOLERANCE = 1  # faults, for a gadget without a distance
-_MARGIN = (0.03, 0.1)  # the least gain that an estimate can be trusted on: at distance 3, and beyond
+_MARGINS = (
+    0.03,
+    0.1,
+    0.3,
+)  # the least gain that an estimate can be trusted on: up to distance 4, up to 6, and if rough
 _NO_GAIN = "no flag and no other timing was found that lowers the error rate, so the circuit is unchanged."
 
 
@@ -51,16 +57,16 @@ def lower_errors(designer: Designer, effort: float) -> None:
         finalists = sorted(map(annealer.restyled, [design, *finalists]), key=annealer.value)
         designer.pending = _found(search, finalists[0]) if is_needed else None
     # A search takes shortcuts, so its best design may fail the proof. The input's own layers are the safest.
-    for design in dict.fromkeys(
-        [*finalists, *(each._replace(plan=each.plan._replace(style=Style())) for each in finalists)]
-    ):
-        if design.flags or design.plan.style.slides:
-            result = designer.prove(_found(search, design), designer.clock)
-            if result.reached:
-                designer.result = result if is_needed or _pays(result) else designer.result
-                break
+    safest = (each._replace(plan=each.plan._replace(style=Style())) for each in finalists)
+    best = _first_proved(designer, search, [*finalists, *safest])
+    if best is not None:
+        fewest = annealer.restyled(Design((), plan) if designer.bare.reached else proved)
+        frugal = (
+            _first_proved(designer, search, [fewest]) if best.flags and fewest.flags != finalists[0].flags else None
+        )
+        designer.result = worth_its_qubits(best, frugal, designer.bare if designer.bare.reached else designer.result)
     designer.pending = None
-    if designer.result is unchanged and not is_needed:
+    if designer.result is designer.bare:
         designer.result = dataclasses.replace(designer.result, notes=(*designer.result.notes, _NO_GAIN))
 
 
@@ -83,10 +89,29 @@ def _found(search: DistanceSearch, design: Design) -> Candidate:
     return Candidate(search, search.host.add(search.host.empty, design.flags), design.plan)
 
 
-def _pays(result: Protection) -> bool:
-    before = result.before
-    after = result.after
+def _first_proved(designer: Designer, search: DistanceSearch, designs: Iterable[Design]) -> Protection | None:
+    """Of those that change the circuit."""
+    changing = (design for design in dict.fromkeys(designs) if design.flags or design.plan.style.slides)
+    return next(filter(None, (designer.prove(_found(search, design), designer.clock) for design in changing)), None)
+
+
+def worth_its_qubits(*results: Protection | None) -> Protection:
+    """Of proved results, from the search's best to the plainest, the first that beats all that cost less.
+
+    A result costs more if it takes more qubits, or changes a circuit that met the goal. It must then gain more than
+    the estimate could be wrong by.
+    """
+    *others, chosen = (result for result in results if result is not None)
+    for result in reversed(others):
+        costs_more = result.total.qubits > chosen.total.qubits or not (chosen.flags or chosen.rescheduled)
+        if not costs_more or _pays(chosen.after, result.after):
+            chosen = result
+    return chosen
+
+
+def _pays(before: Estimate | None, after: Estimate | None) -> bool:
     if before is None or after is None:
         return False
-    margin = _MARGIN[1] if after.kind == "experiment" and (after.order or 0) > 2 else _MARGIN[0]
+    order = max(before.order or 0, after.order or 0) if after.kind == "experiment" else 0
+    margin = _MARGINS[2] if order > 3 or before.rough or after.rough else _MARGINS[1] if order > 2 else _MARGINS[0]
     return after.error_rate < (1 - margin) * before.error_rate

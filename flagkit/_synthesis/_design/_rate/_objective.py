@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flagkit._analysis._estimate import MAX_PAIRED, error_order, even_draws, heavy_rate, pair_rate
+from flagkit._analysis._estimate import MAX_PAIRED, even_draws, fault_distances, heavy_rate, pair_rate
 from flagkit._base._jit import Floats, Ints
 from flagkit._faults._search import Ball, Table, Undetected, pack
 from flagkit._faults._table import Part, Sweep
@@ -53,7 +53,7 @@ class Objective:
         if self.is_experiment:
             bare = self._sweeps((), Plan())
             assert bare is not None
-            self.order = error_order(host.tape, host.timeline, bare[0].table)[1]
+            self.order = (fault_distances(host.tape, host.timeline, bare[0].table)[1] + 1) // 2
 
     def __call__(self, flags: Sequence[TimedFlag], plan: Plan) -> float:
         sweeps = self._sweeps(flags, plan)

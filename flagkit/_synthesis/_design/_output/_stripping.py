@@ -1,43 +1,29 @@
-"""A flagged circuit without its flags, and what either costs."""
+"""A flagged circuit without its flags."""
 
 from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
 
 import stim
 
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Loop, Op, Program, op_text
 from flagkit._device._noise import read_noise, with_idling, without_idling
-from flagkit._synthesis._design import Cost
-
-
-class Size(NamedTuple):
-    """The designer's cost and the number of measurements. Ideal readouts, which are tagged `[noiseless]`, are free."""
-
-    qubits: int
-    two_qubit_gates: int
-    measurements: int
-    depth: int
-
-
-def size_of(program: Program) -> Size:
-    cost = Cost.of(program)
-    results = sum(times for op, times in program.counted_ops() if op.records and op.is_gate and not op.exempt)
-    return Size(cost.qubits, cost.gates, results, cost.depth)
 
 
 class _ReadsFlag(Exception):
     pass
 
 
-def without_flags(program: Program) -> Program | None:
+def without_flags(program: Program, kept: Collection[int] = ()) -> Program | None:
     """The circuit without all that is tagged `[flag]`, and without the idle noise of the flags' steps.
 
-    None when nothing is tagged, or when the rest depends on a flag.
+    What acts only on the qubits `kept` stays, with its detectors. None when nothing is tagged, or when the rest
+    depends on a flag.
     """
+    if kept:
+        program = Program(tuple(_untagged(program.body, set(kept))), program.name)
     if not any(op.tag == FLAG_TAG and op.is_gate for op in program.ops()):
         return None
     reach = max((-offset for op in program.ops() for offset in op.lookbacks), default=0)
@@ -45,10 +31,19 @@ def without_flags(program: Program) -> Program | None:
     busy = list(without_idling(program.body, idle_ops))
     own = {q for op in program.ops() if op.is_gate and op.tag != FLAG_TAG for q in op.qubits}
     try:
-        stripped = tuple(_strip(list(_tag_leftovers(busy, own)), [], reach))
+        stripped = tuple(_strip(list(_tag_leftovers(busy, own)), [], reach, bool(kept)))
     except _ReadsFlag:
         return None
     return with_idling(Program(stripped, program.name), noise)
+
+
+def _untagged(body: Sequence[Op | Loop], kept: set[int]) -> Iterator[Op | Loop]:
+    for item in body:
+        if isinstance(item, Loop):
+            yield dataclasses.replace(item, body=tuple(_untagged(item.body, kept)))
+        else:
+            stays = item.tag == FLAG_TAG and item.qubits and kept.issuperset(item.qubits)
+            yield dataclasses.replace(item, tag="") if stays else item
 
 
 def _tag_leftovers(body: Sequence[Op | Loop], own: set[int]) -> Iterator[Op | Loop]:
@@ -68,13 +63,16 @@ def _tag_leftovers(body: Sequence[Op | Loop], own: set[int]) -> Iterator[Op | Lo
             tags.add(item.tag)
 
 
-def _strip(body: Sequence[Op | Loop], kept: list[bool], reach: int) -> Iterator[Op | Loop]:
-    """`kept` says of each earlier record whether it stays. Only its last `reach` entries need to be right."""
+def _strip(body: Sequence[Op | Loop], kept: list[bool], reach: int, by_results: bool) -> Iterator[Op | Loop]:
+    """`kept` says of each earlier record whether it stays. Only its last `reach` entries need to be right.
+
+    With `by_results`, a flag's detector stays if its results do.
+    """
     for item in body:
         if isinstance(item, Loop):
-            yield from _strip_loop(item, kept, reach)
+            yield from _strip_loop(item, kept, reach, by_results)
             continue
-        if item.tag != FLAG_TAG:
+        if item.tag != FLAG_TAG or (by_results and item.lookbacks and all(kept[offset] for offset in item.lookbacks)):
             targets = [_moved(t, kept) if t.is_measurement_record_target else t for t in item.targets]
             yield dataclasses.replace(item, targets=tuple(targets))
         kept += [item.tag != FLAG_TAG] * item.records
@@ -86,12 +84,12 @@ def _moved(target: stim.GateTarget, kept: list[bool]) -> stim.GateTarget:
     return stim.target_rec(-sum(kept[target.value :]))
 
 
-def _strip_loop(loop: Loop, kept: list[bool], reach: int) -> Iterator[Loop]:
+def _strip_loop(loop: Loop, kept: list[bool], reach: int, by_results: bool) -> Iterator[Loop]:
     """The first passes may look back past the loop's start, and so need offsets of their own."""
     passes: list[tuple[int, tuple[Op | Loop, ...]]] = []
     while (left := loop.count - len(passes)) > 0:
         behind = kept[len(kept) - min(reach, len(kept)) :]
-        body = tuple(_strip(loop.body, kept, reach))
+        body = tuple(_strip(loop.body, kept, reach, by_results))
         steady = behind == kept[len(kept) - min(reach, len(kept)) :]
         passes.append((left if steady else 1, body))
         if steady:

@@ -1,4 +1,4 @@
-"""The detectors of an experiment that discard a shot."""
+"""Post-selection: the detectors that discard a shot."""
 
 from __future__ import annotations
 
@@ -81,6 +81,22 @@ def select(
     named = {step.record for step in steps if step.op.records and step.op.qubits and qubits.issuperset(step.op.qubits)}
     vetoes = (d for d, step in enumerate(detectors) if step.op in flags or (step.reads and named >= set(step.reads)))
     return Selection(mode, tuple(vetoes))
+
+
+def unused_selection(problem: Problem, mode: str | None) -> list[str]:
+    """A note where `--postselect all` has nothing more to discard on."""
+    if (
+        mode != ALL
+        or problem.goal.name == "distance"
+        or (problem.goal.name == "weight" and problem.code and problem.code.k)
+    ):
+        return []
+    if problem.goal.name == "budget":
+        return ["--postselect all changes nothing for a budget, which discards on its flags alone."]
+    return [
+        "--postselect all changes nothing here, since a gadget's detectors all discard anyway. With a --code that has "
+        "a logical qubit, that code's checks discard too."
+    ]
 
 
 def _flags(problem: Problem) -> set[Op]:
