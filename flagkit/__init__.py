@@ -55,7 +55,17 @@ if TYPE_CHECKING:
         build_memory,
         build_state,
     )
-    from flagkit._synthesis._design import Cost, Flag, Prediction, Protection, Tap, circuit_cost, insert_flag, protect
+    from flagkit._synthesis._design import (
+        Cost,
+        DeviceFit,
+        Flag,
+        Prediction,
+        Protection,
+        Tap,
+        circuit_cost,
+        insert_flag,
+        protect,
+    )
     from flagkit._synthesis._tradeoffs import Choice, Front, build_front
 
 __all__ = [
@@ -69,6 +79,7 @@ __all__ = [
     "Curve",
     "DecoderWarning",
     "Device",
+    "DeviceFit",
     "Estimate",
     "Exponent",
     "FailingSet",
@@ -131,7 +142,7 @@ __all__ = [
 _STAGES = {
     "_synthesis._build": "bare_measurement bare_memory bare_state build_measurement build_memory build_state",
     "_circuit._codes": "Code load_code",
-    "_synthesis._design": "Cost Flag Prediction Protection Tap circuit_cost insert_flag protect",
+    "_synthesis._design": "Cost DeviceFit Flag Prediction Protection Tap circuit_cost insert_flag protect",
     "_base._errors": "InputError",
     "_analysis._estimate": "Blame Estimate estimate",
     "_circuit._files": "InputWarning from_qiskit read_circuit write_circuit",

@@ -35,6 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for kind in (memory, state):
         kind.add_argument("subject", metavar="CODE", help=_CODE)
         kind.add_argument("--basis", type=str.lower, choices=list(_BASES), default="z", help="default: z")
+        kind.add_argument("--device", metavar="FILE", help="build in this machine's native gates, on its couplers")
+        kind.add_argument("--keep-resets", action="store_true", help="on a device, reset each qubit that is measured")
+        kind.add_argument("--scheduler", metavar="ADDRESS", help="share the search on a device with a dask cluster")
     memory.add_argument("--rounds", type=int, metavar="R", help="default: the distance")
     memory.add_argument("--one-basis", action="store_true", help="for a CSS code, protect only --basis")
     state.add_argument("--weight", choices=["css", "pauli", "correctable"], help="default: css for a CSS state")
@@ -81,10 +84,13 @@ def run(args: argparse.Namespace) -> int:
 def _options(args: argparse.Namespace) -> dict[str, Any]:
     """Those that say what is to be built, and for what machine."""
     options = {"distance": args.distance, "max_qubits": args.max_qubits, **noise_options(args)}
+    if args.kind != "measure":
+        options |= {"device": args.device, "scheduler": args.scheduler}
     if args.kind == "state":
         options |= {"basis": _BASES[args.basis], "weight": args.weight, "thrift": args.thrift}
     if args.kind == "memory":
         options |= {"basis": _BASES[args.basis], "rounds": args.rounds, "one_basis": args.one_basis}
+        options["keep_resets"] = args.keep_resets
     return options
 
 
@@ -95,8 +101,10 @@ def _bare(args: argparse.Namespace) -> int:
     from flagkit._synthesis._build import bare_measurement, bare_memory, bare_state, goal_distance
     from flagkit._synthesis._design import circuit_cost
 
-    if args.noise or args.p is not None or args.max_qubits is not None:
-        raise InputError("--bare builds without regard to a machine. Leave out --noise, --p and --max-qubits.")
+    if args.noise or args.p is not None or args.max_qubits is not None or getattr(args, "device", None):
+        raise InputError(
+            "--bare builds without regard to a machine. Leave out --device, --noise, --p and --max-qubits."
+        )
     if ignored := _ignored_when_bare(args):
         warnings.warn(f"--bare searches for no flags, and so ignores {', '.join(ignored)}.", stacklevel=1)
     if args.kind == "measure":

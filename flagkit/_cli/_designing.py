@@ -50,7 +50,7 @@ def deliver(args: argparse.Namespace, result: Protection, more: Callable[[], Non
     from flagkit._circuit._files import write_circuit
     from flagkit._circuit._timeline import circuit_text
 
-    keep = result.reached or (result.stopped and bool(result.flags))
+    keep = result.reached or (result.stopped and bool(result.flags)) or hasattr(result, "device")
     embedded = args.json and args.output is None
     output = args.output or "-"
     if keep and not embedded:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 import stim
 
-from flagkit._base._pauli import STIM_LETTERS, from_stim
+from flagkit._base._pauli import BITS_OF_LETTER, LETTER_OF_BITS, STIM_LETTERS, from_stim
 from flagkit._circuit._timeline import FLAG_TAG, Op, Program
 from flagkit._device._noise import earliest
 
@@ -48,6 +48,15 @@ class Gate(NamedTuple):
         rungs[0] = rungs[0]._replace(basis=self.basis)
         rungs[-1] = rungs[-1]._replace(pauli=self.pauli)
         return [*rungs, *rungs[-2::-1], *rungs[1:], *rungs[-2:0:-1]]
+
+    def push(self, *paulis: dict[int, str]) -> None:
+        """Takes Paulis from one side of the gate to the other."""
+        for pauli in paulis:
+            to_target = pauli.get(self.control, self.basis) != self.basis
+            to_control = pauli.get(self.target, self.pauli) != self.pauli
+            for q, letter in [(self.target, self.pauli)] * to_target + [(self.control, self.basis)] * to_control:
+                if new := BITS_OF_LETTER[pauli.pop(q, "I")] ^ BITS_OF_LETTER[letter]:
+                    pauli[q] = LETTER_OF_BITS[new]
 
     def pull(self, control: Effects, target: Effects) -> None:
         """Takes the effects of errors on its qubits from after the gate to before it."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 
 from flagkit._base._errors import InputError
@@ -64,13 +65,19 @@ class Noisy:
         return noisy
 
 
-def choose_noise(noise: NoiseLike | None, p: float | None, replace: bool = False) -> Noisy:
-    """Reads the options `noise`, `p` and `replace_noise`, which mean the same in every command."""
-    if noise is None and p is None and not replace:
-        return Noisy()
+def choose_noise(
+    noise: NoiseLike | None, p: float | None, replace: bool = False, *, device: Device | None = None
+) -> Noisy:
+    """Reads the options `noise`, `p`, `replace_noise` and `device`, which mean the same in every command."""
+    if noise is None and p is None and (not replace or (device and device.calibration)):
+        return Noisy(None, None, replace, device)
+    if device and device.calibration:
+        aside = "its calibration is set aside, since a noise model is named."
+        resets = all(map(device.can_reset, device.qubits))
+        device = dataclasses.replace(device, calibration=None, resets=resets, assumptions=(aside,))
     model = DEFAULT_MODEL if noise is None else parse_model(noise)
     model.at(p)  # refuses a bad strength before any work is done
-    return Noisy(model, None if p is None else float(p), replace)
+    return Noisy(model, None if p is None else float(p), replace, device)
 
 
 def vet_mixing(program: Program) -> None:

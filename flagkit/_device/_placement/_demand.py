@@ -17,6 +17,7 @@ class Demand:
         waits: For how many readouts each vertex holds a state that matters.
         pairs: The vertices that stand for two coupled qubits, either of which can take a gate.
         spares: The vertices that are left out where they would need a bridge.
+        is_spaced: Whether to use only every second qubit, those with more couplers, and leave the others for bridges.
     """
 
     vertices: tuple[int, ...]
@@ -25,6 +26,7 @@ class Demand:
     waits: Mapping[int, float] = field(default_factory=dict)
     pairs: Collection[int] = frozenset()
     spares: Collection[int] = frozenset()
+    is_spaced: bool = False
 
     @property
     def least_qubits(self) -> int:

@@ -39,7 +39,10 @@ class Growth:
         couplers = couplers if demand.pairs else []
         self.ends: Ints = np.array([*((q, q) for q in range(count)), *couplers, (count, count)])
         self.nowhere = len(self.ends) - 1
-        self.sites = {False: np.arange(count), True: np.arange(count, self.nowhere)}
+        self.sites = {
+            False: np.array(region.every_second() if demand.is_spaced else range(count)),
+            True: np.arange(count, self.nowhere),
+        }
         self.bonds: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for (one, other), gates in demand.gates.items():
             self.bonds[one][other] += gates
@@ -89,8 +92,9 @@ class Growth:
         position = dict(zip(vertices, graph.add_nodes_from(vertices), strict=True))
         graph.add_edges_from_no_data([(position[one], position[other]) for one, other in self.demand.gates])
         hops = rustworkx.graph_distance_matrix(graph, null_value=float(len(vertices)))
-        central = hops.sum(axis=1).argsort(kind="stable")[: int(_CENTRAL * len(vertices)) + 1]
-        from_centre = hops[self.rng.choice(central.tolist())]
+        needed = [position[vertex] for vertex in vertices if vertex not in self.demand.spares]
+        central = sorted(needed, key=lambda k: hops[k].sum())[: int(_CENTRAL * len(needed)) + 1]
+        from_centre = hops[self.rng.choice(central)]
         placed_neighbours = dict.fromkeys(vertices, 0)
         order = []
         while placed_neighbours:

@@ -38,7 +38,7 @@ def place(demand: Demand, region: Region, count: int, rng: random.Random, *, ove
 
 
 def _cheapest_embeddings(demand: Demand, region: Region) -> list[dict[int, int]]:
-    if demand.pairs:
+    if demand.pairs or demand.is_spaced:
         return []
     graph: rustworkx.PyGraph[int, float] = rustworkx.PyGraph(multigraph=False)
     position = dict(zip(demand.vertices, graph.add_nodes_from(demand.vertices), strict=True))

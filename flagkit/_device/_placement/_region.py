@@ -65,6 +65,13 @@ class Region:
         paths = rustworkx.dijkstra_shortest_paths(graph, self.index[start], self.index[end], weight_fn=float)
         return [self.qubits[position] for position in paths[self.index[end]]]
 
+    def every_second(self) -> list[int]:
+        """The positions of the better coupled half of a bipartite graph. Those of all qubits, for another graph."""
+        colours = rustworkx.two_color(self.graph) or {}
+        halves = ([k for k, colour in colours.items() if colour == half] for half in (0, 1))
+        best = max(halves, key=lambda half: sum(self.graph.degree(k) ** 2 for k in half))
+        return sorted(best) or list(range(len(self.qubits)))
+
     def around(self, qubits: Collection[int], count: int) -> list[int]:
         """These qubits and the nearest others, `count` in all if there are as many."""
         nearness = self.gate[[self.index[q] for q in qubits]].min(axis=0)

@@ -5,7 +5,7 @@ from flagkit._synthesis._build._flagged_measure import build_measurement
 from flagkit._synthesis._build._measure import bare_measurement
 from flagkit._synthesis._build._memories._bare import bare_memory
 from flagkit._synthesis._build._memories._build import build_memory
-from flagkit._synthesis._build._states import bare_state, build_state
+from flagkit._synthesis._build._states._prepare import bare_state, build_state
 
 __all__ = [
     "bare_measurement",

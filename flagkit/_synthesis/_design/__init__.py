@@ -9,6 +9,7 @@ from flagkit._synthesis._design._model._machine import Machine
 from flagkit._synthesis._design._model._rules import Rules, count_qubits
 from flagkit._synthesis._design._model._tuning import TUNING
 from flagkit._synthesis._design._output._comparison import ASSUMED_NOISE
+from flagkit._synthesis._design._output._fit import DeviceFit
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Cost, Flag, Prediction, Protection, Tap
 from flagkit._synthesis._design._output._stripping import without_flags
@@ -19,6 +20,7 @@ __all__ = [
     "ASSUMED_NOISE",
     "TUNING",
     "Cost",
+    "DeviceFit",
     "DistanceSearch",
     "Flag",
     "FlaggedTape",

@@ -14,6 +14,7 @@ from flagkit._base._progress import Say, part_of, prefixed
 from flagkit._base._stopping import Clock, OutOfTime, stoppable
 from flagkit._circuit._codes import CodeLike, load_code
 from flagkit._device._noise import NoiseLike, choose_noise
+from flagkit._device._readers import read_device
 from flagkit._synthesis._build import build_measurement, build_memory, build_state
 from flagkit._synthesis._design import ASSUMED_NOISE, Protection
 from flagkit._synthesis._tradeoffs._records import Choice, Front, unbeaten
@@ -68,13 +69,16 @@ def build_front(
             raise InputError(f"a front tries every objective by itself. Leave out {name} (--{name}).")
     if kind == "measure" and options.get("distance") is None:
         raise InputError("a measurement has no distance of its own. Pass --distance, such as 3.")
-    named = choose_noise(noise, p)
-    noisy = named if named.model else ASSUMED_NOISE
+    if (device := options.get("device")) is not None:
+        options["device"] = device = read_device(device)
+    named = choose_noise(noise, p, device=device)
+    is_named = named.model is not None or (device is not None and device.calibration is not None)
+    noisy = named if is_named else ASSUMED_NOISE
     # A code is read once, since it may come from standard input.
     loaded = subject if kind == "measure" or isinstance(subject, stim.PauliString) else load_code(subject)
-    build = functools.partial(_BUILDS[kind], loaded, noise=noisy.name, p=noisy.p, **options)
+    build = functools.partial(_BUILDS[kind], loaded, noise=noisy.model and noisy.name, p=noisy.p, **options)
     survey = _Survey(kind, build, Clock(timeout, progress))
-    notes = () if named.model else (_ASSUMED,)
+    notes = () if is_named else (_ASSUMED,)
     with contextlib.suppress(OutOfTime):
         survey.run()
     return survey.front(str(noisy), notes)

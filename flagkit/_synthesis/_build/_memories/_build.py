@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from flagkit._base._errors import InputError
 from flagkit._base._progress import Say
 from flagkit._base._seeds import choose_seed
 from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._codes import CodeLike, load_code
 from flagkit._device._noise import NoiseLike, choose_noise
+from flagkit._device._readers import DeviceLike
 from flagkit._synthesis._build._distance import goal_distance
+from flagkit._synthesis._build._folding._memory import DeviceMemory
+from flagkit._synthesis._build._folding._request import DeviceRequest, vet_without_device
 from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._memories._bare import vet_memory
 from flagkit._synthesis._build._memories._experiment import is_read_out
@@ -28,6 +33,9 @@ def build_memory(
     p: float | None = None,
     minimise: str | None = None,
     max_qubits: int | None = None,
+    device: DeviceLike | None = None,
+    keep_resets: bool = False,
+    scheduler: Any = None,
     effort: str | float = "default",
     seed: int | None = 0,
     timeout: float | None = None,
@@ -41,6 +49,10 @@ def build_memory(
 
     Args:
         one_basis: For a CSS code, protect only `basis`. That takes fewer flags, and may harm the other basis.
+        device: A machine, as `read_device` takes it. The result is then a `DeviceFit`, in its native gates and on its
+            couplers. A round is one layer that measures, and their number is rounded up to an even one.
+        keep_resets: On a device, reset each measured qubit. Otherwise it keeps its result, unless a reset pays.
+        scheduler: For a device, a dask scheduler's address or a client, whose workers share the search.
 
     Example:
         >>> import flagkit
@@ -51,19 +63,26 @@ def build_memory(
     amount = vet_effort(effort)
     loaded = load_code(code)
     clock = Clock(timeout, progress)
-    noisy = choose_noise(noise, p) if noise is not None or p is not None else None
-    minimise = choose_objective(minimise, noisy)
     distance = goal_distance(loaded, distance, clock) if loaded.k else distance or 1
-    rounds = distance if rounds is None else rounds
-    vet_memory(loaded, rounds, basis)
+    vet_memory(loaded, distance if rounds is None else rounds, basis)
     if one_basis and not is_read_out(loaded):
         raise InputError(f"{loaded.name} has checks that mix X and Z, so it has no one basis. Drop --one-basis.")
+    seed = choose_seed(seed)
+    if device is not None:
+        limits = {"minimise": minimise, "max_qubits": max_qubits, "effort": amount, "scheduler": scheduler}
+        asked = DeviceRequest.of(loaded, device, noise, p, distance=distance, seed=seed, clock=clock, **limits)
+        return built_in_time(
+            clock, distance, lambda: DeviceMemory(asked, rounds, basis.upper(), one_basis, keep_resets).build()
+        )
+    vet_without_device(scheduler=scheduler)
+    noisy = choose_noise(noise, p) if noise is not None or p is not None else None
+    minimise = choose_objective(minimise, noisy)
+    rounds = distance if rounds is None else rounds
     untouched = set(range(loaded.n)).difference(*(check.pauli_indices() for check in loaded.checks))
     if untouched and (minimise == "errors" or not one_basis):
         raise InputError(
             f"no check of {loaded.name} acts on qubit {min(untouched)}, so it is an unprotected logical qubit and the "
             "distance is 1. Remove that qubit from the code, or add a check on it."
         )
-    seed = choose_seed(seed)
     request = Request(loaded, distance, rounds, basis.upper(), one_basis, noisy, minimise, max_qubits, seed)
     return built_in_time(clock, distance, lambda: request.build(amount, clock))

@@ -41,7 +41,7 @@ class Contest:
         tolerated = self.target.tolerated
         moves = effort * _MOVES_PER_QUBIT[tolerated] * min(self.target.outputs, _LARGE)
         count = max(round(_WALKERS[tolerated] * math.sqrt(effort)), 2)
-        plans = itertools.islice(itertools.cycle(_plans(self.target)), count)
+        plans = itertools.islice(itertools.cycle(plans_for(self.target)), count)
         chains = [chain for plan in plans if (chain := self._start(starts, plan, effort))]
         self._annealing = annealing = Annealing(chains, self.clock, "annealing", self._figures)
         rounds = annealing.rounds_left
@@ -72,7 +72,7 @@ class Contest:
         return f"errors {errors:.1e}, acceptance {math.exp(-discards):.2f}"
 
 
-def _plans(target: Target) -> list[tuple[Block, ...]]:
+def plans_for(target: Target) -> list[tuple[Block, ...]]:
     """The arrangements of ancilla blocks to start from, the most promising first."""
     sides = [side for side in range(2) if target.orders[side] > 0]
     if not sides:

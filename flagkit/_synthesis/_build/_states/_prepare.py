@@ -16,7 +16,10 @@ from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._codes import Code, CodeLike, load_code
 from flagkit._circuit._timeline import Program, to_circuit
 from flagkit._device._noise import NoiseLike, choose_noise
+from flagkit._device._readers import DeviceLike
 from flagkit._synthesis._build._distance import goal_distance
+from flagkit._synthesis._build._folding._request import DeviceRequest, vet_without_device
+from flagkit._synthesis._build._folding._state import DeviceState
 from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._fewest import fewest
@@ -53,6 +56,8 @@ def build_state(
     minimise: str | None = None,
     max_qubits: int | None = None,
     thrift: float | None = None,
+    device: DeviceLike | None = None,
+    scheduler: Any = None,
     effort: str | float = "default",
     seed: int | None = 0,
     timeout: float | None = None,
@@ -68,6 +73,7 @@ def build_state(
         distance: It defaults to the code's, and under `weight="correctable"` to the largest odd number up to that.
         thrift: Where errors are minimised, the percent of them that must be saved for each percent of the accepted
             shots that is lost. The default is 2 (t + 1), for a state that tolerates t faults.
+        device: As for `build_memory`, and so is `scheduler`. The state ends on the qubits of the result's `placement`.
 
     Example:
         >>> import flagkit
@@ -78,10 +84,6 @@ def build_state(
     loaded = load_code(code)
     clock = Clock(timeout, progress)
     amount = vet_effort(effort)
-    named = choose_noise(noise, p)
-    noisy = named if named.model else None
-    minimise = choose_objective(minimise, noisy)
-    _vet_thrift(thrift, minimise)
     state = _state(loaded, basis)
     target = goal_distance(loaded, distance, clock)
     goal: dict[str, Any] = {"input": "zero", "weight": weight}
@@ -89,6 +91,18 @@ def build_state(
         goal["code"] = loaded
         if distance is None and not target % 2:
             target -= 1  # a code of even distance corrects no more than one of the odd distance below
+    if device is not None:
+        limits = {"minimise": minimise, "max_qubits": max_qubits, "effort": amount, "scheduler": scheduler}
+        asked = DeviceRequest.of(
+            loaded, device, noise, p, distance=target, seed=choose_seed(seed), clock=clock, **limits
+        )
+        _vet_thrift(thrift, asked.minimise)
+        return built_in_time(clock, target, DeviceState(asked, state, goal, thrift).build)
+    vet_without_device(scheduler=scheduler)
+    named = choose_noise(noise, p)
+    noisy = named if named.model else None
+    minimise = choose_objective(minimise, noisy)
+    _vet_thrift(thrift, minimise)
     request = Request(state, target, goal, noisy, max_qubits, amount, choose_seed(seed), clock.part(_SEARCH_SHARE))
 
     def lowest_errors() -> Protection:

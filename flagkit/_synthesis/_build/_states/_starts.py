@@ -15,6 +15,7 @@ from flagkit._base._jit import Ints
 from flagkit._device._noise import earliest
 from flagkit._synthesis._build._states._encoders import Bits, State, eliminate
 from flagkit._synthesis._build._states._network import OUTPUT, Target, Wiring
+from flagkit._synthesis._network import effects_on
 
 _TRIES = 8  # encoders of a block, of which the one with the least exposure is kept
 _NOISES = (0.5, 1.0, 1.5)
@@ -44,10 +45,23 @@ def target_of(state: State, tolerated: int) -> Target:
     for side, rows in enumerate(checks):
         least = _least_weights(columns[side], len(rows), tolerated)
         weights[side, : len(least)] = least
-        heaviest = int(least.max())
-        # Where no error is heavy, faults only count while they could leave more weight than their number.
-        orders[side] = heaviest if heaviest > tolerated else heaviest - 1
+        orders[side] = _order(least, tolerated)
     return Target(state.n, tolerated, columns, weights, orders)
+
+
+def whole_target_of(state: State, tolerated: int) -> Target:
+    """For any state, with all errors on side 0. The rows of its `checks` are those of X and of Z."""
+    effects = effects_on(state.n, enumerate(state.stabilizers))
+    xs, ys, zs = (np.array([each[letter] for each in effects], dtype=np.int64) for letter in "XYZ")
+    least = _least_weights(np.concatenate([xs, ys, zs]), state.n, tolerated)
+    orders = np.array([_order(least, tolerated), 0])
+    return Target(state.n, tolerated, np.array([xs, zs]), np.array([least, least]), orders)
+
+
+def _order(weights: NDArray[np.int8], tolerated: int) -> int:
+    """Where no error is heavy, faults only count while they could leave more weight than their number."""
+    heaviest = int(weights.max())
+    return heaviest if heaviest > tolerated else heaviest - 1
 
 
 def _least_weights(columns: Ints, checks: int, tolerated: int) -> NDArray[np.int8]:
