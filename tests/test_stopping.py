@@ -117,9 +117,8 @@ def test_a_storm_of_signals_ends_with_a_proved_circuit(tmp_path):
     with subprocess.Popen([sys.executable, "-c", ANNOUNCING, *words], cwd=tmp_path, env=environment, **pipes) as run:
         assert "\n" in iter(run.stderr.readline, "")
         for number in (signal.SIGTERM, signal.SIGINT) * 250:
-            if not (tmp_path / "out.stim").exists():
-                run.send_signal(number)
-                time.sleep(0.001)
+            run.send_signal(number)
+            time.sleep(0.001)
         output, errors = run.communicate(timeout=300)
     assert run.returncode == 0 and json.loads(output)["stopped"] and "Traceback" not in errors
     assert oracles.distance(stim.Circuit.from_file(tmp_path / "out.stim"), 2) == 3

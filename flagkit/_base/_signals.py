@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
+from typing import Any
 
 from flagkit._base._compiling import on_compiling
 
@@ -82,10 +83,15 @@ def listening(*numbers: signal.Signals) -> Iterator[Signals]:
 
 @contextlib.contextmanager
 def handling(numbers: Iterable[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
-    """A signal that the program handles or ignores is left to it."""
+    """A signal that the program handles or ignores is left to it, also from within the block."""
+
+    def restore(number: signal.Signals, usual: Any) -> None:
+        if signal.getsignal(number) == handler:
+            signal.signal(number, usual)
+
     with contextlib.ExitStack() as stack:
         for number in numbers if threading.current_thread() is threading.main_thread() else ():
             if (usual := signal.getsignal(number)) in (signal.default_int_handler, signal.SIG_DFL):
-                stack.callback(signal.signal, number, usual)
+                stack.callback(restore, number, usual)
                 signal.signal(number, handler)
         yield
