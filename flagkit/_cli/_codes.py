@@ -38,16 +38,23 @@ def run(args: argparse.Namespace) -> int:
     except OutOfTime:
         distance = None
     undecided = code.k > 0 and distance is None
-    operators = {"checks": code.checks, "logical_xs": code.logical_xs, "logical_zs": code.logical_zs}
+    operators = {
+        "checks": code.checks,
+        "gauges": code.gauges,
+        "logical_xs": code.logical_xs,
+        "logical_zs": code.logical_zs,
+    }
     if args.json:
         texts = {
             key: [str(p) for p in paulis] for key, paulis in {"stabilizers": code.stabilizers, **operators}.items()
         }
         print_json({**_facts(code, distance), **texts, "coords": code.coords})
     else:
-        kind = ("CSS " if code.is_css else "non-CSS ") + ("code" if code.k else "state")
+        kind = ("CSS " if code.is_css else "non-CSS ") + (
+            "subsystem code" if code.gauges else "code" if code.k else "state"
+        )
         print(f"{code.name}: {_parameters(code, distance)} {kind}")
-        for title, paulis in zip(("checks", "logical X", "logical Z"), operators.values(), strict=True):
+        for title, paulis in zip(("checks", "gauge checks", "logical X", "logical Z"), operators.values(), strict=True):
             _print_paulis(title, paulis)
         if undecided:
             print(f"The distance is undecided after {args.timeout:g} s. Raise --timeout to search for longer.")
@@ -55,10 +62,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(code: Code, distance: int | None) -> dict[str, Any]:
-    return {"name": code.name, "n": code.n, "k": code.k, "distance": distance, "is_css": code.is_css}
+    sizes = {"n": code.n, "k": code.k, "gauge_qubits": code.gauge_qubits}
+    return {"name": code.name, **sizes, "distance": distance, "is_css": code.is_css}
 
 
 def _parameters(code: Code, distance: int | None) -> str:
+    """[[n,k,d]], or [[n,k,r,d]] with r gauge qubits. A distance that is not known is left out, or shown as ?."""
+    if code.gauges:
+        return f"[[{code.n},{code.k},{code.gauge_qubits},{distance or '?'}]]"
     return f"[[{code.n},{code.k}{f',{distance}' if distance else ''}]]"
 
 

@@ -7,7 +7,7 @@ import dataclasses
 from flagkit._analysis._proof import vet_distance
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock, Interrupted, OutOfTime
-from flagkit._circuit._codes import Code, CodeLike, find_distance, load_code
+from flagkit._circuit._codes import Code, CodeLike, find_distance, load_code, logical_state
 from flagkit._protocols._model._space import ErrorSpace
 from flagkit._protocols._proving._walk import Claim
 
@@ -57,7 +57,7 @@ def state_of(code: Code, basis: str) -> Code:
     """Its logical zero or plus, as a code without logical qubits."""
     if basis not in ("Z", "X", "z", "x"):
         raise InputError(f"the basis is {basis!r}, but must be 'Z' for logical zero or 'X' for logical plus.")
-    if not code.k:
+    if not code.k and not code.gauges:
         return code
-    logicals, word = (code.logical_zs, "zero") if basis.upper() == "Z" else (code.logical_xs, "plus")
-    return dataclasses.replace(load_code([*code.stabilizers, *logicals]), name=f"{code.name} {word}")
+    word = "zero" if basis.upper() == "Z" else "plus"
+    return dataclasses.replace(load_code(logical_state(code, basis.upper())), name=f"{code.name} {word}")

@@ -8,7 +8,7 @@ from flagkit._cli import main
 
 def test_the_list(capsys):
     assert main(["codes"]) == 0
-    assert "golay        [[23,1,7]]" in capsys.readouterr().out
+    assert "golay         [[23,1,7]]" in capsys.readouterr().out
     assert main(["codes", "--json"]) == 0
     listed = {entry["name"]: entry for entry in json.loads(capsys.readouterr().out)}
     assert listed["carbon"]["distance"] == 4

@@ -110,7 +110,6 @@ def test_qldpc_objects():
     ("code", "message"),
     [
         (qldpc_like(field=SimpleNamespace(order=3)), r"GF\(3\)"),
-        (qldpc_like(is_subsystem_code=True), "subsystem"),
         (SimpleNamespace(matrix=HX, field=SimpleNamespace(order=2)), "classical"),
         (7, "expected a code"),
         ([], "no generators"),

@@ -6,7 +6,7 @@ import pytest
 import stim
 
 from flagkit._base._errors import InputError
-from flagkit._circuit._codes import NAMED_CODES, load_code
+from flagkit._circuit._codes import NAMED_CODES, load_code, logical_state
 
 # From the literature on each code.
 PARAMETERS = {
@@ -22,6 +22,8 @@ PARAMETERS = {
     **{f"surface:{d}": (d * d, 1, d) for d in (2, 3, 4, 7)},
     **{f"colour666:{d}": ((3 * d * d + 1) // 4, 1, d) for d in (3, 5, 7)},
     **{f"color488:{d}": ((d * d - 1) // 2 + d, 1, d) for d in (3, 5, 7)},
+    **{f"bacon-shor:{d}": (d * d, 1, d) for d in (2, 3, 6)},
+    **{f"heavy-hex:{d}": (d * d, 1, d) for d in (3, 5, 7)},
     "cat:6": (6, 0, None),
 }
 
@@ -31,10 +33,10 @@ def test_parameters(name, parameters):
     code = load_code(name)
     assert (code.n, code.k, code.distance) == parameters
     # The families state their distance, so it is searched for afresh here.
-    assert load_code(code.checks).distance == code.distance
+    assert load_code({"checks": code.checks, "gauges": code.gauges}).distance == code.distance
     assert code.is_css == (name != "five-qubit")
     assert code.coords is None or len(set(code.coords)) == code.n
-    assert len(stim.Tableau.from_stabilizers([*code.stabilizers, *code.logical_zs])) == code.n
+    assert len(stim.Tableau.from_stabilizers(logical_state(code, "Z"))) == code.n
     assert all(a.commutes(b) for a, b in itertools.product(code.checks, code.logical_xs))
 
 

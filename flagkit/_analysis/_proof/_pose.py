@@ -134,7 +134,7 @@ def _port_notes(problem: Problem) -> Iterator[str]:
     ports = problem.goal.ports
     flows = problem.goal.flows
     assert ports is not None and flows is not None
-    if not flows.frame.outputs.is_pure:
+    if not flows.frame.outputs.is_pure and not (ports.code and ports.code.gauges):
         yield (
             "a reset discards a qubit that is entangled with the outputs. That leaves part of them random, and errors "
             "on that part weigh nothing."

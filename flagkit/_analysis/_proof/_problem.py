@@ -105,7 +105,7 @@ class Problem:
         """Equal only for problems with the same distance. Comments and the layout of the file do not count."""
         ports = self.goal.ports
         places = ports and (ports.inputs, ports.blocks, ports.encoded, ports.decoded)
-        checks = self.code and list(map(str, self.code.stabilizers))
+        checks = self.code and list(map(str, (*self.code.stabilizers, *self.code.gauges)))
         return hashlib.sha256(f"{self.model!r} {places} {checks} {to_circuit(self.program.body)}".encode()).hexdigest()
 
     def with_program(self, program: Program) -> Problem:

@@ -51,7 +51,10 @@ def same_group(first: Sequence[int], second: Sequence[int]) -> bool:
 
 
 def logical_pairs(stabilizers: Sequence[int], checks: Sequence[int], n: int) -> tuple[list[int], list[int]]:
-    """Logical Xs and Zs in conjugate pairs. The Zs are pure Z, and the Xs are pure X wherever that is possible."""
+    """Logical Xs and Zs in conjugate pairs. The Zs are pure Z, and the Xs are pure X wherever that is possible.
+
+    Given the gauge checks of a subsystem code, they are bare, and too few if the code has too few pure Zs.
+    """
     columns = syndromes(stabilizers, n)
     span = Span(stabilizers)
     # The pure Zs that commute with the group outnumber those in it by exactly k, for any stabilizer code.

@@ -29,13 +29,13 @@ _MAX_DISPLAYED = 24
 
 @dataclass(frozen=True, repr=False)
 class Code:
-    """A stabilizer code on qubits 0 to n - 1, as `load_code` returns it. With k = 0 it is a state.
+    """A stabilizer or subsystem code on qubits 0 to n - 1, as `load_code` returns it. With k = 0 it is a state.
 
     Attributes:
-        stabilizers: n - k independent signed generators. For a CSS code each is pure X or pure Z.
-        checks: The generators to measure, as they were given. They may be redundant.
-        logical_xs: k logical operators. For a CSS code they are pure X.
-        logical_zs: Their conjugates, which are pure Z for every code.
+        stabilizers: Independent signed generators. For a CSS code each is pure X or pure Z.
+        checks: The generators as they were given, which may be redundant. For a subsystem code, the lightest found.
+        logical_xs: k logical operators, which commute with the gauge checks too. For a CSS code they are pure X.
+        logical_zs: Their conjugates, which are pure Z for a stabilizer code and for a CSS code.
         is_css: Whether the group has generators that are all pure X or pure Z.
         coords: A position for each qubit, or None.
         gauges: For a subsystem code, the gauge checks to measure. Their products give the stabilizers.
@@ -62,16 +62,26 @@ class Code:
 
     @property
     def distance(self) -> int | None:
-        """The least weight of a logical operator, or None for a state. It is exact, and searched for on first use."""
+        """The least weight of a logical operator, times any gauge checks, or None for a state.
+
+        It is exact, and searched for on first use.
+        """
         return find_distance(self)
+
+    @property
+    def gauge_qubits(self) -> int:
+        """The number of qubits on which the gauge checks act, and which hold no information."""
+        return self.n - self.k - len(self.stabilizers)
 
     def __repr__(self) -> str:
         kind = "CSS" if self.is_css else "not CSS"
-        return f"<Code {self.name}: n={self.n}, k={self.k}, {kind}, {len(self.checks)} checks>"
+        gauges = f", {len(self.gauges)} gauge checks" if self.gauges else ""
+        return f"<Code {self.name}: n={self.n}, k={self.k}, {kind}, {len(self.checks)} checks{gauges}>"
 
     def _repr_html_(self) -> str:
         lines = [repr(self)[1:-1]]
-        for title, paulis in (("checks", self.checks), ("logical X", self.logical_xs), ("logical Z", self.logical_zs)):
+        logicals = {"logical X": self.logical_xs, "logical Z": self.logical_zs}
+        for title, paulis in {"checks": self.checks, "gauge checks": self.gauges, **logicals}.items():
             if paulis:
                 lines.append(f"{title}:")
             for pauli in paulis[:_MAX_DISPLAYED]:
@@ -125,7 +135,7 @@ def make_code(
     if pair := anticommuting_pair(vectors, n):
         raise InputError(
             f"{name}: {cite(pair[0])} and {cite(pair[1])} anticommute, but stabilizers must commute. "
-            "Correct them, and leave out logical and gauge operators."
+            "Correct them, and leave out logical operators. Gauge checks go under the key 'gauges', in JSON or YAML."
         )
     span = Span()
     independent = []

@@ -21,6 +21,13 @@ def surface_faces(distance: int) -> tuple[list[Face], list[Face]]:
     return faces
 
 
+def grid_pairs(distance: int, step: Point) -> list[Face]:
+    """The pairs of the surface code's qubits that are a step apart."""
+    side = 2 * distance
+    points = [(x, y) for y, x in itertools.product(range(1, side, 2), repeat=2)]
+    return [[(x, y), (x + step[0], y + step[1])] for x, y in points if max(x + step[0], y + step[1]) < side]
+
+
 def hexagon_faces(distance: int) -> list[Face]:
     """The 6.6.6 colour code: a triangle of the triangular lattice, in which every third site is a face's centre."""
     last = 3 * (distance - 1) // 2

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import os
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import stim
 
 from flagkit._base._errors import InputError
 from flagkit._circuit._codes._code import Code
 from flagkit._circuit._codes._generators import Entry, code_of_entries
 from flagkit._circuit._codes._matrices import Matrix, Role, checks_of, code_of_checks
+from flagkit._circuit._codes._operators import read_gauges
+from flagkit._circuit._codes._subsystem import make_subsystem_code
 from flagkit._circuit._codes._unlabelled import Unlabelled, code_of_unlabelled
 from flagkit._circuit._files import note
 
@@ -19,16 +25,19 @@ class CodeListing:
     """The generators in one file or object.
 
     Attributes:
-        content: Pauli strings, matrices by their role, or one matrix without a role.
-        n: The number of qubits, if it is stated. The code must agree, and so it must with `k`.
+        content: Pauli strings, matrices by their role, or one matrix without a role. None beside gauge checks.
+        n: The number of qubits, if it is stated. The code must agree, as it must with `k` and `gauge_qubits`.
         transposed: The other way to read a format on whose rows and columns programs disagree.
+        gauges: The fields that list gauge checks, as they were written.
     """
 
     name: str
-    content: list[Entry] | dict[Role, Matrix] | Unlabelled
+    content: list[Entry] | dict[Role, Matrix] | Unlabelled | None
     n: int | None = None
     k: int | None = None
     transposed: CodeListing | None = None
+    gauges: Mapping[Any, Any] = field(default_factory=dict)
+    gauge_qubits: int | None = None
 
 
 def code_of_listing(listing: CodeListing) -> Code:
@@ -41,16 +50,33 @@ def code_of_listing(listing: CodeListing) -> Code:
                 note(f"{listing.name}: rows and columns are exchanged, since only then do they make a code.")
                 return code
         raise
-    for letter, stated, found in (("n", listing.n, code.n), ("k", listing.k, code.k)):
+    for letter in ("n", "k", "gauge_qubits"):
+        stated = getattr(listing, letter)
+        found = getattr(code, letter)
         if stated not in (None, found):
             raise InputError(
                 f"{listing.name} states {letter} = {stated}, but its generators give {letter} = {found}. "
-                "Look for a missing or damaged generator. Subsystem codes need their gauge fixed first."
+                "Look for a missing or damaged generator. A subsystem code lists its gauge checks under 'gauges'."
             )
     return code
 
 
 def _code(listing: CodeListing) -> Code:
+    if not listing.gauges:
+        return _stabilizer_code(listing)
+    stated = None if listing.content is None else _stabilizer_code(listing)
+    gauges = read_gauges(listing.gauges, listing.name, listing.n or (stated.n if stated else None))
+    n = len(gauges[0])
+    if stated is not None and stated.n != n and (stated.n > n or not isinstance(listing.content, list)):
+        raise InputError(
+            f"{listing.name}: its stabilizers have {stated.n} qubits and its gauge checks {n}. Correct one."
+        )
+    stabilizers = [check + stim.PauliString(n - len(check)) for check in stated.checks] if stated else []
+    return make_subsystem_code(listing.name, gauges, stabilizers)
+
+
+def _stabilizer_code(listing: CodeListing) -> Code:
+    assert listing.content is not None
     if isinstance(listing.content, Unlabelled):
         return code_of_unlabelled(listing.name, listing.content, listing.n)
     if isinstance(listing.content, dict):
@@ -69,6 +95,8 @@ def join_listings(first: CodeListing, second: CodeListing) -> CodeListing:
 def css_listing(hx: CodeListing, hz: CodeListing) -> CodeListing:
     """One listing of the X checks in one file and the Z checks in another."""
     name = f"{hx.name},{hz.name}"
+    if hx.gauges or hz.gauges:
+        raise InputError(f"{name}: a subsystem code is read from one file. Put all its gauge checks in that.")
     if isinstance(hx.content, list) and isinstance(hz.content, list):
         entries = [Entry(f"{place} of {hx.name}", item) for place, item in hx.content]
         entries += [Entry(f"{place} of {hz.name}", item) for place, item in hz.content]

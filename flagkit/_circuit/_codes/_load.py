@@ -38,6 +38,7 @@ def load_code(code: CodeLike) -> Code:
     - Hx and Hz in two files, as a pair or as "hx.mtx,hz.mtx";
     - Pauli strings: dense or sparse, signed or not, redundant or not;
     - a pair (Hx, Hz) or one (X|Z) matrix, as arrays or scipy's sparse matrices;
+    - a subsystem code: a dict, or a file of JSON, YAML or .npz, with its gauge checks under `gauges`;
     - one of qLDPC's codes.
 
     Where the input leaves something open, such as one matrix for both Hx and Hz, a warning says how it was read.

@@ -13,8 +13,9 @@ from flagkit._base._errors import InputError
 from flagkit._base._gf2 import Span, bits
 from flagkit._base._limits import MAX_DISTANCE, MAX_QUBITS
 from flagkit._circuit._codes._code import Code, Coords, make_code
-from flagkit._circuit._codes._lattices import Face, hexagon_faces, octagon_faces, surface_faces
+from flagkit._circuit._codes._lattices import Face, grid_pairs, hexagon_faces, octagon_faces, surface_faces
 from flagkit._circuit._codes._paulis import to_pauli
+from flagkit._circuit._codes._subsystem import make_subsystem_code
 
 
 def _mask(qubits: Iterable[int]) -> int:
@@ -103,10 +104,13 @@ def _bivariate_bicycle(name: str) -> Code:
     return _css(name, xs, zs, tuple((2 * x + half, 2 * y + half) for half in range(2) for x, y in sites))
 
 
-def _planar(name: str, x_faces: list[Face], z_faces: list[Face], distance: int) -> Code:
+def _planar(name: str, x_faces: list[Face], z_faces: list[Face], distance: int, *, are_gauges: bool = False) -> Code:
     points = sorted({point for face in x_faces for point in face}, key=lambda point: point[::-1])
     index = {point: q for q, point in enumerate(points)}
     xs, zs = ([_mask(index[point] for point in face) for face in faces] for faces in (x_faces, z_faces))
+    if are_gauges:
+        gauges = [to_pauli(vector, len(points)) for vector in (*xs, *(z << len(points) for z in zs))]
+        return make_subsystem_code(name, gauges, coords=tuple(points), distance=distance)
     return _css(name, xs, zs, tuple(points), distance)
 
 
@@ -120,6 +124,15 @@ def _colour666(name: str, distance: int) -> Code:
 
 def _colour488(name: str, distance: int) -> Code:
     return _planar(name, octagon_faces(distance), octagon_faces(distance), distance)
+
+
+def _bacon_shor(name: str, distance: int) -> Code:
+    return _planar(name, grid_pairs(distance, (2, 0)), grid_pairs(distance, (0, 2)), distance, are_gauges=True)
+
+
+def _heavy_hex(name: str, distance: int) -> Code:
+    """The surface code's X faces, and ZZ down the columns (Chamberland et al., arXiv:1907.09528)."""
+    return _planar(name, surface_faces(distance)[0], grid_pairs(distance, (0, 2)), distance, are_gauges=True)
 
 
 def _cat(name: str, width: int) -> Code:
@@ -149,6 +162,8 @@ NAMED_CODES = {
     "surface:D": Named("the rotated surface code of distance D", _surface, range(2, MAX_DISTANCE + 1)),
     "colour666:D": Named("the hexagonal colour code of odd distance D", _colour666, _ODD, ("color666",)),
     "colour488:D": Named("the square-octagon colour code of odd distance D", _colour488, _ODD, ("color488",)),
+    "bacon-shor:D": Named("the Bacon-Shor subsystem code of distance D", _bacon_shor, range(2, MAX_DISTANCE + 1)),
+    "heavy-hex:D": Named("the heavy-hexagon subsystem code of odd distance D", _heavy_hex, _ODD, ("heavyhexagon",)),
     "cat:W": Named("the cat state on W qubits", _cat, range(2, MAX_QUBITS + 1), ("ghz",)),
 }
 

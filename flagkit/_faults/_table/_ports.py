@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from flagkit._base._pauli import (
     from_stim,
 )
 from flagkit._circuit._timeline import Program, unroll
-from flagkit._faults._table._flows import Flows
+from flagkit._faults._table._flows import Flows, Gauge
 from flagkit._faults._table._question import Qubits
 
 if TYPE_CHECKING:
@@ -66,7 +67,15 @@ class Ports:
         """The Paulis that turn one allowed input into another."""
         if self.code is None or not self.encoded:
             return [{q: letter} for q in self.inputs for letter in "XZ"]
-        return [placed(p, block) for block in self.encoded for p in (*self.code.logical_xs, *self.code.logical_zs)]
+        paulis = (*self.code.logical_xs, *self.code.logical_zs, *self.code.gauges)
+        return [placed(pauli, block) for block in self.encoded for pauli in paulis]
 
     def flows(self, program: Program) -> Flows:
-        return Flows.of(unroll(program), self.outputs, self.known(program), self.logicals())
+        """Gauge checks are harmless, but only on outputs that are in the code."""
+        flows = Flows.of(unroll(program), self.outputs, self.known(program), self.logicals())
+        if self.code is None or not self.code.gauges or not all(map(flows.stabilizes, self.code_checks())):
+            return flows
+        errors = [flows.frame.outputs.vector(placed(p, block)) for block in self.decoded for p in self.code.gauges]
+        records = sorted(flows.places, key=flows.places.__getitem__)
+        frame, signs = (Gauge.of([*own.rows, *errors], self.outputs, records) for own in (flows.frame, flows.signs))
+        return dataclasses.replace(flows, frame=frame, signs=signs)

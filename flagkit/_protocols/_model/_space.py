@@ -46,6 +46,11 @@ class ErrorSpace:
     """
 
     def __init__(self, code: Code) -> None:
+        if code.gauges:
+            raise InputError(
+                f"{code.name} is a subsystem code, and a protocol corrects only a stabilizer code. Fix its gauge, by "
+                "listing gauge checks that commute among its stabilizers, or use `flagkit build memory`."
+            )
         if code.is_css:
             x_first = sorted(code.stabilizers, key=lambda stabilizer: not stabilizer.pauli_indices("X"))
             code = dataclasses.replace(code, stabilizers=tuple(x_first))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import stim
+
 from flagkit._base._errors import InputError
 from flagkit._circuit._codes._code import check_size
 from flagkit._circuit._codes._matrices import Matrix, to_matrix
@@ -12,6 +14,13 @@ from flagkit._circuit._files import cells
 
 BITS = re.compile(r"[01\s,|]*[01][01\s,|]*")
 _NUMBER = re.compile(r"\s*[+-]?\d{1,18}(\.\d*)?\s*")
+
+
+def are_paulis(items: Any) -> bool:
+    """Whether it is a list of Pauli strings, and not of rows."""
+    return isinstance(items, list | tuple) and any(
+        isinstance(item, stim.PauliString) or (isinstance(item, str) and not BITS.fullmatch(item)) for item in items
+    )
 
 
 def read_matrix(array: Any, name: str, label: str, n: int | None = None) -> Matrix:

@@ -12,11 +12,12 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_NESTING
-from flagkit._circuit._codes._formats._lists import BITS, read_matrix
+from flagkit._circuit._codes._formats._lists import are_paulis, read_matrix
 from flagkit._circuit._codes._formats._text import read_rows
 from flagkit._circuit._codes._generators import Entry
 from flagkit._circuit._codes._listing import CodeListing
 from flagkit._circuit._codes._matrices import Role, role_of, to_matrix
+from flagkit._circuit._codes._operators import gauge_fields
 from flagkit._circuit._codes._unlabelled import Unlabelled
 from flagkit._circuit._files import note, plain_key
 
@@ -53,19 +54,13 @@ def _read_list(items: list[Any], name: str, depth: int) -> CodeListing:
         if len(items) > 1:
             raise InputError(f"{name} holds {len(items)} records. Keep the one whose code you want.")
         return read_object(items[0], name, depth + 1)
-    if _are_paulis(items) or not items:
+    if are_paulis(items) or not items:
         return CodeListing(name, _entries(items))
     if len(items) == 2 and any(map(_is_matrix, items)):
         return CodeListing(name, {Role.X: read_matrix(items[0], name, "Hx"), Role.Z: read_matrix(items[1], name, "Hz")})
     if all(isinstance(item, str) for item in items):
         return read_rows("\n".join(items), name)
     return CodeListing(name, Unlabelled(read_matrix(items, name, "the matrix"), _REMEDY))
-
-
-def _are_paulis(items: Any) -> bool:
-    return isinstance(items, list | tuple) and any(
-        isinstance(item, stim.PauliString) or (isinstance(item, str) and not BITS.fullmatch(item)) for item in items
-    )
 
 
 def _entries(items: Iterable[Any]) -> list[Entry]:
@@ -86,14 +81,20 @@ def _read_record(record: Mapping[Any, Any], name: str, depth: int) -> CodeListin
     if fields.keys() & {"signs", "phases"}:
         note(f"{name}: its signs are ignored. To keep them, write the generators as Pauli strings such as -XXXX.")
     filled = [key for key, value in record.items() if isinstance(value, Iterable) and _stated(value) is None]
+    if gauge_fields(record):
+        filled = [key for key in filled if not (isinstance(record[key], list) and not record[key])]
     labelled = [key for key in filled if role_of(str(key))]
     listed = [key for key in filled if _GENERATOR_KEY.fullmatch(plain_key(key))]
     # In order of precedence. Pauli strings come first, since they have signs.
-    choices = [[key] for key in listed if _are_paulis(record[key])]
+    choices = [[key] for key in listed if are_paulis(record[key])]
     choices += [labelled] if labelled else []
-    choices += [[key] for key in listed if not _are_paulis(record[key])]
+    choices += [[key] for key in listed if not are_paulis(record[key])]
     choices += [[key] for key in filled if _MATRIX_KEY.fullmatch(plain_key(key))]
     inner = [[key] for key in filled if isinstance(record[key], Mapping) or _holds_records(record[key])]
+    gauges = gauge_fields(record)
+    gauge_qubits = _stated(fields.get("gaugequbits"))
+    if gauges and not choices:
+        return CodeListing(name, None, n, k, gauges=gauges, gauge_qubits=gauge_qubits)
     if not choices and len(inner) != 1:
         raise _no_checks(record, name)
     keys, *others = choices or inner
@@ -108,7 +109,8 @@ def _read_record(record: Mapping[Any, Any], name: str, depth: int) -> CodeListin
         listing = _read_list(value.split(), name, depth)
     else:
         listing = read_object(value, name, depth + 1)
-    return dataclasses.replace(listing, n=listing.n if n is None else n, k=listing.k if k is None else k)
+    stated: dict[str, Any] = {"n": n, "k": k, "gauges": gauges or None, "gauge_qubits": gauge_qubits}
+    return dataclasses.replace(listing, **{field: value for field, value in stated.items() if value is not None})
 
 
 def _holds_records(value: Any) -> bool:
@@ -130,7 +132,7 @@ def _stated(value: Any) -> int | None:
 
 
 def _read_labelled(parts: Mapping[Any, Any], name: str, n: int | None) -> CodeListing:
-    if any(map(_are_paulis, parts.values())):
+    if any(map(are_paulis, parts.values())):
         return CodeListing(name, _entries(item for part in parts.values() for item in part))
     matrices = {
         role: read_matrix(part, name, str(key), n) for key, part in parts.items() if (role := role_of(str(key)))
@@ -147,5 +149,5 @@ def _read_qldpc(code: Any) -> CodeListing:
     if not hasattr(code, "get_logical_ops"):
         raise InputError(f"{name} is a classical code. Make a quantum code of it first, such as CSSCode(code, code).")
     if getattr(code, "is_subsystem_code", False):
-        raise InputError(f"{name} is a subsystem code. Fix its gauge, and pass the stabilizer code that results.")
+        return CodeListing(name, None, gauges={"gauges": np.asarray(code.matrix)})
     return CodeListing(name, {Role.SYMPLECTIC: to_matrix(np.asarray(code.matrix), name, "symplectic")})

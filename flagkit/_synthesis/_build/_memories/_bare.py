@@ -1,4 +1,4 @@
-"""A memory experiment for any stabilizer code, with one bare ancilla for each check."""
+"""A memory experiment for any code, with one bare ancilla for each check."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from flagkit._synthesis._build._memories._round import Round
 from flagkit._synthesis._build._memories._schedules import EXTRA_LAYERS, MAX_SCHEDULED_GATES, Scheduler, least_depth
 from flagkit._synthesis._build._memories._score import Scorer
 from flagkit._synthesis._build._memories._symmetry import find_classes
+from flagkit._synthesis._build._memories._turns import turns_of
 
 _LEAST_SYMMETRY = 8  # gates in a class, on average. With fewer, a random schedule seldom has harmless hooks
 _ATTEMPTS = 40  # at each depth
@@ -35,7 +36,8 @@ def bare_memory(
     Data qubits keep their indices, and check i has the ancilla n + i. When every check is pure X or pure Z, the data
     are reset and measured in `basis`, and the k observables are the logical operators of that basis. Any other code
     starts and ends with an ideal round of checks, and has 2k observables: those of `basis`, then their conjugates.
-    The signs of the checks play no part, since every detector compares a check with its own earlier value.
+    The signs of the checks play no part, since every detector compares a check with its own earlier value. A
+    subsystem code measures its gauge checks in turns, and its detectors read their products.
 
     Args:
         distance: The distance that the order aims for, by default the code's. Giving it saves finding the code's.
@@ -63,16 +65,26 @@ def bare_experiment(round: Round, rounds: int, basis: str) -> stim.Circuit:
         lines += [*repeated(later, rounds - 1), *writer.readout(body, basis)]
     else:
         observables = writer.all_observables(basis)
-        lines = [writer.ideal, *observables, "TICK", *resets, "TICK", *repeated(later, rounds)]
-        lines += [writer.ideal, *writer.comparisons(body, body), *observables]
+        ideal = writer.ideal
+        first = [*body.lines, *writer.comparisons(body, ideal), "TICK"]
+        lines = [*ideal.lines, *observables, "TICK", *resets, "TICK"]
+        lines += repeated(later, rounds) if first == later else [*first, *repeated(later, rounds - 1)]
+        lines += [*ideal.lines, *writer.comparisons(ideal, body), *observables]
     return stim.Circuit("\n".join([*writer.coordinates, *lines]))
 
 
 def bare_round(code: Code, distance: int | None, seed: int, clock: Clock | None = None) -> Round:
     """The gate orders with the least harmful hooks, or a shallower round whose hooks do no harm at all."""
-    ordered = Round.of(code, layered(code.checks, gate_orders(code, distance=distance, seed=seed, clock=clock)))
+    orders = gate_orders(code, distance=distance, seed=seed, clock=clock)
+    measured, turns, _ = turns_of(code)
+    layers = [
+        [(turn[check], q) for check, q in layer]
+        for turn in turns
+        for layer in layered([measured[k] for k in turn], [orders[k] for k in turn])
+    ]
+    ordered = Round.of(code, layers)
     edges = len(ordered.gates)
-    if len(ordered.layers) == least_depth(code) or edges > MAX_SCHEDULED_GATES:
+    if code.gauges or len(ordered.layers) == least_depth(code) or edges > MAX_SCHEDULED_GATES:
         return ordered
     rng = random.Random(seed)
     classes = next(find_classes(code, rng))
@@ -97,8 +109,8 @@ def vet_memory(code: Code, rounds: int, basis: str) -> None:
         raise InputError(f"{code.name} is a state, with no logical qubit to keep in a memory. Build it as a state.")
     if not code.checks:
         raise InputError(f"{code.name} has no checks to measure. Give it a generator that is not the identity.")
-    if code.n + len(code.checks) > MAX_QUBITS:
+    if (qubits := code.n + len(code.gauges or code.checks)) > MAX_QUBITS:
         raise InputError(
-            f"{code.name} needs {code.n + len(code.checks):,} qubits with its ancillas, past the limit of "
+            f"{code.name} needs {qubits:,} qubits with its ancillas, past the limit of "
             f"{MAX_QUBITS:,}. Use a smaller code."
         )

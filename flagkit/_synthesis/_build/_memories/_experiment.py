@@ -13,6 +13,7 @@ from flagkit._device._noise import in_layers
 from flagkit._synthesis._build._measure import Probe
 from flagkit._synthesis._build._memories._hooks import is_pure
 from flagkit._synthesis._build._memories._round import Round, probes_of
+from flagkit._synthesis._build._memories._turns import turns_of
 from flagkit._synthesis._network import Gate
 
 Place = tuple[float, ...]
@@ -22,12 +23,12 @@ class Body(NamedTuple):
     """A round as lines of Stim, from its resets to its measurements and its flags' detectors.
 
     Attributes:
-        results: For each check, its result, counted back from the end of the round as in `rec[-1]`.
+        results: For each check, the results whose parity it is, counted back from the end of the round as in `rec[-1]`.
         coordinates: The lines that place the flags.
     """
 
     lines: Sequence[str]
-    results: Sequence[int]
+    results: Sequence[Sequence[int]]
     num_results: int
     coordinates: Sequence[str] = ()
 
@@ -51,7 +52,7 @@ def body_of(round: Round) -> Body:
 
 def is_read_out(code: Code) -> bool:
     """Whether measuring each data qubit in one basis reads that basis's checks."""
-    return all(map(is_pure, code.checks))
+    return all(map(is_pure, (*code.checks, *code.gauges)))
 
 
 class Writer:
@@ -60,29 +61,35 @@ class Writer:
     def __init__(self, code: Code) -> None:
         self.code = code
         self.probes = probes_of(code)
+        self.factors = turns_of(code).factors
+        bases = {k: Probe.of(check, k).basis for k, check in enumerate(code.checks)}
+        self.bases = dict(sorted(bases.items(), key=lambda item: item[1]))  # of each check, in the order of detectors
         self.places = places_of(code)
         self.coordinates = [f"QUBIT_COORDS{_arguments(at)} {q}" for q, at in sorted(self.places.items()) if code.coords]
         self.shift = "SHIFT_COORDS" + _arguments([0] * len(next(iter(self.places.values()))) + [1])
         self.data = " ".join(map(str, range(code.n)))
-        self.ideal = f"MPP[{NOISELESS_TAG}] " + " ".join(sparse_text(p.pauli).lstrip("-") for p in self.probes)
+        products = " ".join(sparse_text(code.checks[k]).lstrip("-") for k in self.bases)
+        offsets = {check: k - len(self.bases) for k, check in enumerate(self.bases)}
+        self.ideal = Body([f"MPP[{NOISELESS_TAG}] {products}"], [[offsets[k]] for k in sorted(offsets)], len(offsets))
 
-    def detector(self, probe: Probe, offsets: Iterable[int]) -> str:
-        return f"DETECTOR{_arguments((*self.places[probe.qubit], 0))} {_records(offsets)}"
+    def detector(self, check: int, offsets: Iterable[int]) -> str:
+        """At the place of the check's first ancilla."""
+        place = self.places[self.code.n + self.factors[check][0]]
+        return f"DETECTOR{_arguments((*place, 0))} {_records(offsets)}"
 
     def first_detectors(self, body: Body, basis: str) -> list[str]:
-        known = (probe for probe in self.probes if probe.basis == basis)
-        return [self.shift, *(self.detector(probe, [self._result(body, probe)]) for probe in known)]
+        return [self.shift, *(self.detector(k, body.results[k]) for k in self._checks_in(basis))]
 
     def comparisons(self, body: Body, previous: Body) -> list[str]:
-        pairs = ((self._result(body, p), self._result(previous, p) - body.num_results) for p in self.probes)
-        return [self.shift, *map(self.detector, self.probes, pairs)]
+        earlier = [[offset - body.num_results for offset in results] for results in previous.results]
+        return [self.shift, *(self.detector(k, [*body.results[k], *earlier[k]]) for k in self.bases)]
 
     def readout(self, body: Body, basis: str) -> list[str]:
         n = self.code.n
         lines = [f"M{basis} {self.data}", self.shift]
-        for probe in (probe for probe in self.probes if probe.basis == basis):
-            reads = (*probe.pauli.pauli_indices(), self._result(body, probe))
-            lines.append(self.detector(probe, [read - n for read in reads]))
+        for k in self._checks_in(basis):
+            reads = (*self.code.checks[k].pauli_indices(), *body.results[k])
+            lines.append(self.detector(k, [read - n for read in reads]))
         for i, logical in enumerate(self.code.logical_xs if basis == "X" else self.code.logical_zs):
             lines.append(f"OBSERVABLE_INCLUDE({i}) {_records(q - n for q in logical.pauli_indices())}")
         return lines
@@ -95,10 +102,10 @@ class Writer:
     def in_order(self, lines: Sequence[str]) -> Body:
         """A round whose only results are those of the checks, basis by basis."""
         position = {probe.qubit: k - len(self.probes) for k, probe in enumerate(self.probes)}
-        return Body(lines, [position[q] for q in sorted(position)], len(position))
+        return Body(lines, [[position[self.code.n + i] for i in each] for each in self.factors], len(position))
 
-    def _result(self, body: Body, probe: Probe) -> int:
-        return body.results[probe.qubit - self.code.n]
+    def _checks_in(self, basis: str) -> list[int]:
+        return [k for k, own in self.bases.items() if own == basis]
 
 
 def memory(code: Code, body: Body, rounds: int, basis: str) -> stim.Circuit:
@@ -115,12 +122,12 @@ def memory(code: Code, body: Body, rounds: int, basis: str) -> stim.Circuit:
 def between_perfect_rounds(code: Code, body: Body, rounds: int, basis: str, *, both: bool = True) -> stim.Circuit:
     """The observables are the logical operators of `basis`, and with `both` then their conjugates."""
     writer = Writer(code)
-    ideal = writer.in_order([writer.ideal])
+    ideal = writer.ideal
     observables = writer.all_observables(basis)[: 2 * code.k if both else code.k]
     first, later = (["TICK", *body.lines, *writer.comparisons(body, previous)] for previous in (ideal, body))
-    lines = [*writer.coordinates, *body.coordinates, writer.ideal, *observables]
+    lines = [*writer.coordinates, *body.coordinates, *ideal.lines, *observables]
     lines += repeated(later, rounds) if first == later else [*first, *repeated(later, rounds - 1)]
-    lines += ["TICK", writer.ideal, *writer.comparisons(ideal, body), *observables]
+    lines += ["TICK", *ideal.lines, *writer.comparisons(ideal, body), *observables]
     return stim.Circuit("\n".join(lines))
 
 

@@ -23,6 +23,7 @@ from flagkit._base._stopping import Clock, OutOfTime, in_time, running_clock
 from flagkit._circuit._codes import Code
 from flagkit._faults._search import Ball, Clusters, Table
 from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._build._memories._turns import turns_of
 from flagkit._synthesis._network import effects_on
 
 Effect = tuple[int, int]  # the checks that an error lights, and the logical operators that it flips
@@ -71,13 +72,14 @@ def is_pure(pauli: stim.PauliString) -> bool:
 def gate_orders(
     code: Code, *, distance: int | None = None, seed: int = 0, clock: Clock | None = None
 ) -> list[list[Order]]:
-    """For each check, equally good orders of its qubits. They aim for `distance`, by default the code's.
+    """For each measured check, equally good orders of its qubits. They aim for `distance`, by default the code's.
 
     Once `clock` stops, the best orders so far will do.
     """
-    orders = [check.pauli_indices() for check in code.checks]
+    measured = turns_of(code).measured
+    orders = [check.pauli_indices() for check in measured]
     goal = min(distance, code.n) if distance else code.distance or 0
-    css = all(map(is_pure, code.checks))
+    css = all(map(is_pure, measured))
     options: list[list[Order]] = [[] for _ in orders]
     for errors in _kinds_of_error(code, css):
         harmless = _order_on_graph(errors, orders, goal) or _anneal(errors, orders, goal, random.Random(seed), clock)
@@ -100,11 +102,12 @@ def _kinds_of_error(code: Code, css: bool) -> Iterator[_Errors]:
     lit = effects_on(code.n, enumerate(code.checks))
     flipped = effects_on(code.n, enumerate((*code.logical_xs, *code.logical_zs)))
     on = [{letter: (lit[q][letter], flipped[q][letter]) for letter in "XYZ"} for q in range(code.n)]
+    measured = turns_of(code).measured
     if not css:
-        yield _Errors(on, dict(enumerate(code.checks)))
+        yield _Errors(on, dict(enumerate(measured)))
         return
     for letter in "XZ":
-        checks = {index: check for index, check in enumerate(code.checks) if check.pauli_indices(letter)}
+        checks = {index: check for index, check in enumerate(measured) if check.pauli_indices(letter)}
         yield _Errors([{letter: effects[letter]} for effects in on], checks)
 
 

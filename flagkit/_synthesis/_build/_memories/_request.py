@@ -65,9 +65,10 @@ class Request:
         return dataclasses.replace(result, stopped=result.stopped or is_cut)
 
     def flagged(self, start: Round, effort: float, clock: Clock) -> Protection:
-        if self.minimise == "errors":
+        # The search for a round moves gates of checks that commute, so gauge checks keep their turns.
+        if self.minimise == "errors" and not self.code.gauges:
             round, designed = self.search(start, effort, clock)
-        elif self.has_two_bases:
+        elif self.has_two_bases or self.minimise == "errors":
             round, designed = start, self.protect(self.template(start), effort, clock.part(_DESIGN_SHARE))
         else:
             return self.within_limit(self.unsearched(start, effort, clock), start, effort, clock)
@@ -78,6 +79,8 @@ class Request:
     def within_limit(self, result: Protection, start: Round, effort: float, clock: Clock) -> Protection:
         """Where too few qubits are spare, ancillas can flag each other. Only the search for a round tries that."""
         if self.minimise == "errors" or self.max_qubits is None or result.status != "not reached" or result.stopped:
+            return result
+        if self.code.gauges:
             return result
         rated = dataclasses.replace(self, minimise="errors", noisy=self.noisy or ASSUMED_NOISE)
         return self.deliver(*rated.search(start, effort, clock, by_size=True), clock) or result

@@ -16,12 +16,14 @@ from flagkit._base._pauli import letter_at
 from flagkit._circuit._codes import Code
 from flagkit._circuit._timeline import FLAG_TAG
 from flagkit._synthesis._build._measure import Probe
+from flagkit._synthesis._build._memories._turns import turns_of
 from flagkit._synthesis._network import Gate, Network
 
 
 def probes_of(code: Code) -> list[Probe]:
     """Those in the X basis first, which is the order of their results."""
-    return sorted((Probe.of(check, code.n + i) for i, check in enumerate(code.checks)), key=lambda probe: probe.basis)
+    probes = (Probe.of(pauli, code.n + i) for i, pauli in enumerate(turns_of(code).measured))
+    return sorted(probes, key=lambda probe: probe.basis)
 
 
 def link(one: int, other: int) -> Gate:
@@ -30,7 +32,7 @@ def link(one: int, other: int) -> Gate:
 
 @dataclass(frozen=True, kw_only=True)
 class Round(Network):
-    """Check i has the ancilla n + i, and the qubits past those are flags. The control of each gate is an ancilla."""
+    """Measured check i has the ancilla n + i, and the qubits past those are flags. Every control is an ancilla."""
 
     code: Code
     first_flag: int
@@ -38,9 +40,10 @@ class Round(Network):
     @staticmethod
     def of(code: Code, layers: Iterable[Iterable[tuple[int, int]]]) -> Round:
         """From the (check, qubit) pairs of each layer."""
-        gates = (Gate(code.n + check, q, letter_at(code.checks[check], q)) for layer in layers for check, q in layer)
+        measured = turns_of(code).measured
+        gates = (Gate(code.n + check, q, letter_at(measured[check], q)) for layer in layers for check, q in layer)
         ancillas = {probe.qubit: "X" for probe in probes_of(code)}
-        return Round(tuple(gates), ancillas, ancillas, code=code, first_flag=code.n + len(code.checks))
+        return Round(tuple(gates), ancillas, ancillas, code=code, first_flag=code.n + len(measured))
 
     @functools.cached_property
     def flags(self) -> list[int]:

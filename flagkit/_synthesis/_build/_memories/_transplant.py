@@ -11,6 +11,7 @@ from flagkit._base._stim import instructions_of, items_of
 from flagkit._circuit._codes import Code
 from flagkit._circuit._timeline import FLAG_TAG, Program
 from flagkit._synthesis._build._memories._experiment import Body
+from flagkit._synthesis._build._memories._turns import turns_of
 from flagkit._synthesis._design import Flag, Tap
 
 
@@ -22,7 +23,8 @@ def designed_body(code: Code, designed: stim.Circuit) -> Body:
     timed = [k for k, item in enumerate(items) if item.name != "TICK"]
     items = items[timed[0] : timed[-1] + 1]
     measured = [target.value for item in items if item.num_measurements for target in item.targets_copy()]
-    results = [measured.index(code.n + i) - len(measured) for i in range(len(code.checks))]
+    offsets = {q: k - len(measured) for k, q in reversed(list(enumerate(measured)))}
+    results = [[offsets[code.n + i] for i in factors] for factors in turns_of(code).factors]
     coordinates = [str(item) for item in items_of(designed) if item.name == "QUBIT_COORDS" and item.tag == FLAG_TAG]
     return Body(list(map(str, items)), results, len(measured), coordinates)
 

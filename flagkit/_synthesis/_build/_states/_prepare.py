@@ -13,7 +13,7 @@ from flagkit._base._errors import InputError
 from flagkit._base._progress import Say
 from flagkit._base._seeds import choose_seed
 from flagkit._base._stopping import Clock, stoppable
-from flagkit._circuit._codes import Code, CodeLike, load_code
+from flagkit._circuit._codes import Code, CodeLike, load_code, logical_state
 from flagkit._circuit._timeline import Program, to_circuit
 from flagkit._device._noise import NoiseLike, choose_noise
 from flagkit._device._readers import DeviceLike
@@ -139,4 +139,4 @@ def _short_encoder(state: State, seed: int) -> Program:
 def _state(code: Code, basis: str) -> State:
     if basis not in ("Z", "X", "z", "x"):
         raise InputError(f"the basis is {basis!r}, but must be 'Z' for logical zero or 'X' for logical plus.")
-    return State([*code.stabilizers, *(code.logical_zs if basis.upper() == "Z" else code.logical_xs)])
+    return State(logical_state(code, basis.upper()))
