@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -29,7 +30,12 @@ def main() -> int:
         memory = memory_oracle.random_memory(seed)
         expected = memory_oracle.distance_of_all_logicals(memory)
         verdict = flagkit.check(memory.experiment, distance=3, all_logicals=True)
-        is_right = verdict.distance == expected and f"all {len(memory.logicals)} logical" in str(verdict)
+        found = int(re.findall(r"all (\d+) logical", str(verdict))[0])
+        is_exact = (verdict.distance, found) == (expected, len(memory.logicals))
+        # Two rounds may not tell an ancilla from data that moves. The answer must then be on the safe side.
+        is_cautious = memory.traits["rounds"] == 2 and verdict.distance <= expected and found >= len(memory.logicals)
+        is_right = is_exact or is_cautious
+        counts["too cautious"] += is_cautious and not is_exact
         counts[f"distance {expected}"] += 1
         if seed % args.protect_every == 0:
             options = _WAYS[seed // args.protect_every % len(_WAYS)]

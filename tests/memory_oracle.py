@@ -183,8 +183,6 @@ def random_traits(rng):
 def random_memory(seed, **chosen):
     rng = random.Random(seed)
     traits = random_traits(rng) | chosen
-    if "bacon-shor" in traits["blocks"] and traits["moves"] in ("walks", "teleports"):
-        traits["rounds"] = max(traits["rounds"], 3)  # the manual's limit for gauge checks
     codes = [CODES[name] for name in traits["blocks"]]
     sizes = [len(code[0][0]) for code in codes]
     n, letter = sum(sizes), "IXYZ".index(traits["basis"])

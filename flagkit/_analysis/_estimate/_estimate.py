@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-import math
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from flagkit._analysis._estimate._acceptance import acceptance, describe_harm, harm
 from flagkit._analysis._estimate._blame import blame_lines, blame_ops
 from flagkit._analysis._estimate._chances import recentred
-from flagkit._analysis._estimate._decoding import MAX_ORDER
 from flagkit._analysis._estimate._experiments import Experiment
-from flagkit._analysis._estimate._gadgets import heavy_rate
-from flagkit._analysis._estimate._residuals import GadgetJudge, judge_gadget
-from flagkit._analysis._estimate._result import Estimate, Sum
+from flagkit._analysis._estimate._figures import (
+    budget_figures,
+    decoded_figures,
+    find_doubts,
+    gadget_figures,
+    undetected_figures,
+)
+from flagkit._analysis._estimate._residuals import judge_gadget
+from flagkit._analysis._estimate._result import Estimate
 from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._proof import Analysis, Problem, find_defects, pose_problem
 from flagkit._analysis._selection import ALL, Selection, modes_by_name, select, unused_selection
@@ -25,18 +26,13 @@ from flagkit._base._stopping import Clock, Interrupted, OutOfTime
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Op
 from flagkit._device._noise import NoiseLike, Noisy, choose_noise
-from flagkit._faults._search import Table
-from flagkit._faults._table import Folded, Goal, Part, View, compile_tape, fold
+from flagkit._faults._table import Folded, Part, View, compile_tape, fold
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
 
 _FOLD_FAULTS = 4  # loops are shortened as for sets of this many faults, and the rest is counted by repetition
 _WORK = 2.5e7  # for the sets of one size
-_TRUSTED_RATE = 0.05  # above this, errors of more faults than were counted are common
-_TRUSTED_ORDER = 3
-_TRUSTED_CHANCE = 0.25  # of one mechanism that is to blame
-_WORTH_SAYING = 1.1  # the rate of matching over the best
 
 
 def estimate(
@@ -101,16 +97,6 @@ def _vet(problem: Problem, distance: int | None) -> None:
         raise InputError(f"{where} is wrong even without faults, so its rate would mean nothing: {defect}")
 
 
-class _Figures(NamedTuple):
-    rate: float
-    acceptance: float
-    measure: str
-    order: int | None
-    total: Sum
-    doubts: tuple[str, ...] = ()
-    matching: float | None = None
-
-
 def estimate_problem(
     problem: Problem,
     noisy: Noisy,
@@ -143,74 +129,19 @@ def estimate_problem(
     work = care * _WORK
     sweep = Part.of(tape, View(range(tape.num_logical))).sweep(tape)
     if judge is not None:
-        figures = _gadget(sweep.table, problem, goal, judge, selection, work)
+        figures = gadget_figures(sweep.table, problem, goal, judge, selection, work)
     elif not is_experiment:
-        figures = _budget(sweep.table, problem, work)
+        figures = budget_figures(sweep.table, problem, work)
     elif selection.mode == ALL:
-        summed, order = heavy_rate(sweep.table, lambda flips: np.asarray(flips.any(axis=1)), 2 * MAX_ORDER, 1, work)
-        measure = "an observable flips" + selection.clause
-        figures = _Figures(summed.rate / (1 + summed.rate), acceptance(sweep.table), measure, order, summed)
+        figures = undetected_figures(sweep.table, selection, work)
     else:
-        figures = _decoded(Experiment(folded, tape, sweep, selection.vetoes, work), selection, order, matching)
+        figures = decoded_figures(Experiment(folded, tape, sweep, selection.vetoes, work), selection, order, matching)
     by_op = blame_ops(folded.timeline, tape, sweep, figures.total.blame)
     lines, by_class = blame_lines(by_op, classes, problem.program)
     kind = {"distance": "experiment", "weight": "gadget"}.get(goal.name, "budget")
-    notes = (*_doubts(figures, goal, sweep.table), *figures.doubts)
+    notes = (*find_doubts(figures, goal, sweep.table), *figures.doubts)
     result = Estimate(*figures[:2], kind, figures.measure, noisy.name, noisy.p, figures.order, lines, by_class, notes)
     memory = MemorySize.of(problem.program) if is_experiment and scale == 1 else None
     return dataclasses.replace(
         result, postselected=selection.vetoes, matching=figures.matching, memory=memory, rough=bool(figures.doubts)
     )
-
-
-def _decoded(experiment: Experiment, selection: Selection, order: int | None, matching: bool) -> _Figures:
-    best = experiment.best(order)
-    matched = experiment.matched(best.order) if matching and best.order else None
-    accepted = acceptance(_only(experiment.sweep.table, selection.vetoes)) if selection.vetoes else 1.0
-    measure = "an observable is wrong after the best decoding" + selection.clause
-    is_worse = matched is not None and matched > _WORTH_SAYING * best.rate
-    return _Figures(best.rate, accepted, measure, best.order, best.total, best.doubts, matched if is_worse else None)
-
-
-def _gadget(
-    table: Table, problem: Problem, goal: Goal, judge: GadgetJudge, selection: Selection, work: float
-) -> _Figures:
-    weigh = judge.compile()
-    detects = selection.mode == ALL and bool(judge.corrected)
-    if detects:
-        syndromes = judge.syndromes(table.logical)
-        further = ((table.num_dets + row.nonzero()[0]).tolist() for row in syndromes)
-        table = _lighting(table, [*map(list.__add__, table.lit_lists(), further)], table.num_dets + len(judge.checks))
-    summed, order = heavy_rate(table, lambda errors: weigh(errors)[1], MAX_ORDER + 1, 1, work)
-    measure = judge.describe(goal, problem.code, detects=detects)
-    return _Figures(-math.expm1(-summed.rate), acceptance(table), measure, order, summed)
-
-
-def _budget(table: Table, problem: Problem, work: float) -> _Figures:
-    accepted = acceptance(table)
-    summed, _ = heavy_rate(table, lambda errors: np.asarray(errors.any(axis=1)), 2, 1, work)
-    return _Figures(harm(table, accepted), accepted, describe_harm(problem.program), None, summed)
-
-
-def _only(table: Table, detectors: Iterable[int]) -> Table:
-    numbers = {detector: number for number, detector in enumerate(detectors)}
-    return _lighting(table, [[numbers[d] for d in lit if d in numbers] for lit in table.lit_lists()], len(numbers))
-
-
-def _lighting(table: Table, lit: list[list[int]], num_dets: int) -> Table:
-    """The same mechanisms, with other detectors."""
-    dets = np.array([d for each in lit for d in each], dtype=np.int64)
-    return table._replace(ptr=np.cumsum([0, *map(len, lit)], dtype=np.int64), dets=dets, num_dets=num_dets)
-
-
-def _doubts(figures: _Figures, goal: Goal, table: Table) -> Iterator[str]:
-    if goal.name != "budget" and figures.rate > _TRUSTED_RATE:
-        yield "a rate this high is past the leading order, so sample it."
-    elif table.mass[figures.total.blame > 0].max(initial=0) > _TRUSTED_CHANCE:
-        yield "the estimate does not apply, since some faults are too likely for their chances to add. Sample it."
-    if goal.name == "distance" and (figures.order or 0) > _TRUSTED_ORDER and not figures.total.complete:
-        yield "its failing sets are too many to list closely, so this is an order of magnitude."
-    if goal.name == "weight" and not figures.rate and all(view.is_lenient for view in goal.views):
-        yield "no error on these outputs weighs more than 1, so none counts. To count every error, pass --budget."
-    elif not figures.rate:
-        yield "no set of faults fails." if figures.order is None else f"no set of up to {figures.order} faults fails."

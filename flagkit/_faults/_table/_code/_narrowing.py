@@ -45,14 +45,17 @@ def _ancillas(edge: Edge, other: Edge) -> set[int]:
 
 
 class _Uses:
-    """The steps of the joint operations on each qubit, and the detectors whose regions it is in."""
+    """The steps of the joint operations on each qubit, and the detectors whose regions it is in.
+
+    `comparisons` has the first and the last step of each detector that reads several results, and is no flag.
+    """
 
     def __init__(self, timeline: Timeline) -> None:
         self.steps = steps = timeline.steps
         tape = compile_tape(timeline, Boundary(0), standard=False, faults=False)
         results = {step.record: index for index, step in enumerate(steps) if step.op.records}
         self.comparisons = {
-            d: [results[record] for record in steps[index].reads]
+            d: [extreme(results[record] for record in steps[index].reads) for extreme in (min, max)]
             for d, index in enumerate(tape.detectors)
             if len(steps[index].reads) > 1 and steps[index].op.tag != FLAG_TAG
         }
@@ -60,8 +63,12 @@ class _Uses:
         self.regions: dict[int, int] = defaultdict(int)
         for index, rows in trace(tape, [k for k, step in enumerate(steps) if _is_joint(step.op)]):
             for q in steps[index].op.qubits:
+                here = rows[tape.rows[q]] | rows[tape.rows[q] + 1]
                 self.joint[q].append(index)
-                self.regions[q] |= rows[tape.rows[q]] | rows[tape.rows[q] + 1]
+                self.regions[q] |= here
+                # Without resets, a detector may compare two rounds by results of the second alone.
+                for d in filter(self.comparisons.__contains__, bits(here)):
+                    self.comparisons[d][0] = min(self.comparisons[d][0], index)
 
     def latecomers(self, edge: Edge, direction: int) -> Iterator[int]:
         """The ends that are first used once a check on each of those before them has been measured and compared.
