@@ -108,7 +108,7 @@ def test_hot_foldings_have_all_their_detectors_and_the_distance_that_the_search_
     request = DeviceRequest.of(code, graph(grid_edges(5, 5)), "si1000", 0.001, distance=3, **fields)
     memory = DeviceMemory(request, 6, "Z", False, False)
     task = memory.task(3)
-    (chain,) = next(MemoryStarts(code, request.region(), task, 1, request.rng, Clock()).families(3))
+    (chain,) = next(MemoryStarts(code, request.region, task, 1, request.rng, Clock()).families(3))
     seen = set()
     for step in range(8):
         chain.price = 0.02 if step < 5 else 2.0

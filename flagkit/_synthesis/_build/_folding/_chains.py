@@ -56,10 +56,9 @@ class Task:
 
 
 class PlacedChain(FoldChain):
-    """A chain on some of a device's qubits. `origin` names the sketch that it started from."""
+    """A chain on some of a device's qubits."""
 
-    def __init__(self, start: Folding, origin: str, region: Region, task: Task, rng: random.Random) -> None:
-        self.origin = origin
+    def __init__(self, start: Folding, region: Region, task: Task, rng: random.Random) -> None:
         self.qubits = region.around(start.qubits, round(_ROOM * len(start.qubits)) + _SPARE)
         index = {q: k for k, q in enumerate(self.qubits)}
         gates = [

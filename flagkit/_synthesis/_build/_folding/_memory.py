@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flagkit._analysis._estimate import estimate_problem
@@ -13,7 +13,6 @@ from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._codes import Code, basis_distances
 from flagkit._circuit._timeline import Program, as_program, to_circuit
-from flagkit._device._placement import Region
 from flagkit._device._resets import add_resets
 from flagkit._synthesis._build._folding._chains import PlacedChain, Task, hashed_columns
 from flagkit._synthesis._build._folding._experiment import Experiment
@@ -31,7 +30,6 @@ _CAREFUL_EFFORT = 0.5  # with less, the search's own choice stands
 _MOST_COMPARED = 6  # the largest distance at which estimates can tell finalists apart
 _COMPARED_PERIODS = 6
 _MOST_PROVED = 4  # finalists, since the search may have missed a failing set
-_RETRY_EFFORT = 0.3  # as a share, for a lower distance where the goal was not reached
 
 
 @dataclass(frozen=True)
@@ -65,6 +63,7 @@ class DeviceMemory:
             )
         self.limits = basis_distances(self.request.code, request.clock)
         self.bases = self._bases(basis, one_basis)
+        self.ceiling = min(self.limits[basis] for basis in self.bases)
 
     def _as_css(self, code: Code) -> Code:
         if code.is_css:
@@ -95,21 +94,21 @@ class DeviceMemory:
 
     def build(self) -> DeviceFit:
         request = self.request
-        region = request.region()
-        ceiling = min(self.limits[basis] for basis in self.bases)
-        goal = min(request.distance, ceiling)
-        search = self._search(region, goal, request.effort, ())
-        while not search.stopped and goal > 1 and search.ranked()[0].record[0]:
-            goal -= 1
-            search = self._search(region, goal, _RETRY_EFFORT * request.effort, search.ranked())
+        code = request.code
+        goals = range(min(request.distance, self.ceiling), 0, -1)
+        gates = sum(check.weight for check in code.gauges or code.checks)
+
+        def families(task: Task, population: int, clock: Clock) -> Iterator[list[PlacedChain]]:
+            return MemoryStarts(code, request.region, task, population // 2, request.rng, clock).families(goals[0])
+
+        search, goal = request.search(goals, gates, self.task, families)
         with request.clock.overtime() as late:
             finalist, proofs = self._best(search, goal, late)
-            return self._result(finalist, proofs, region, search.stopped)
+            return self._result(finalist, proofs, search.stopped)
 
     def task(self, distance: int) -> Task:
         request, code = self.request, self.request.code
         logicals = [*code.logical_xs, *code.logical_zs]
-        reach = min(self.limits[basis] for basis in self.bases)
         on_qubit = (sum(check[q] == letter for check in code.checks) for q in range(code.n) for letter in (1, 2, 3))
         aim = request.aim(
             is_state=False,
@@ -118,31 +117,15 @@ class DeviceMemory:
             distances=(distance * ("Z" in self.bases), distance * ("X" in self.bases))
             if code.is_css
             else (distance, 0),
-            most_faults=max(reach + code.is_css, 3),  # with Y errors too, there are far too many longer sets
+            most_faults=max(self.ceiling + code.is_css, 3),  # with Y errors too, there are far too many longer sets
             most_lit=max(_LEAST_LIT, *on_qubit) * (1 if code.is_css else 2),
-            exposure_price=_EXPOSURE / max(reach, 3),
+            exposure_price=_EXPOSURE / max(self.ceiling, 3),
         )
         everything, checks, flips = (
             hashed_columns(paulis, code.n, request.rng)
             for paulis in ([*code.stabilizers, *logicals, *code.gauges], code.stabilizers, logicals)
         )
         return Task(request.costs(self.periods, resets=self.keep_resets), aim, everything, checks, flips)
-
-    def _search(self, region: Region, distance: int, effort: float, earlier: Sequence[PlacedChain]) -> FoldingSearch:
-        """From first networks, or from the best of an earlier search."""
-        request, code = self.request, self.request.code
-        task = self.task(distance)
-        with request.searching() as clock:
-            search = FoldingSearch(
-                sum(check.weight for check in code.gauges or code.checks), effort, request.rng, clock
-            )
-            if earlier:
-                starts = earlier[: search.population]
-                search.run([[PlacedChain(each.folding(), each.origin, region, task, request.rng) for each in starts]])
-            else:
-                count = max(search.population // 2, 1)
-                search.run(MemoryStarts(code, region, task, count, request.rng, clock).families(distance))
-        return search
 
     def _finalists(self, search: FoldingSearch, distance: int) -> list[Finalist]:
         """The best first."""
@@ -179,23 +162,22 @@ class DeviceMemory:
                 break
         return max(tried, key=lambda pair: min(proof.distance for proof in pair[1]))
 
-    def _result(self, finalist: Finalist, proofs: list[Verdict], region: Region, stopped: bool) -> DeviceFit:
+    def _result(self, finalist: Finalist, proofs: list[Verdict], stopped: bool) -> DeviceFit:
         request = self.request
         folding = finalist.experiment.folding
         notes = [*self.notes]
         for basis, proof in list(zip(self.bases, proofs, strict=True))[1:]:
             verb = {True: "reaches", False: "does not reach", None: "is not proved to reach"}[proof.holds]
             notes.append(f"the same round {verb} distance {request.distance} in the {basis} basis.")
-        ceiling = min(self.limits[basis] for basis in self.bases)
         failed = min((proof for proof in proofs if proof.holds is False), key=lambda p: p.distance, default=None)
         if failed is not None:
-            notes += obstacles(request, folding, len(region.qubits), failed, ceiling)
+            notes += obstacles(request, folding, failed, self.ceiling)
         status = "reached" if all(proofs) else "undecided" if failed is None else "not reached"
         return DeviceFit.of(
             next(self._problems(finalist, self.periods)),
             proofs,
             request.named,
-            status="unreachable" if request.distance > ceiling else status,
+            status="unreachable" if request.distance > self.ceiling else status,
             device=request.device,
             placement=dict(enumerate(folding.data)),
             stopped=stopped,

@@ -68,9 +68,9 @@ class MemoryStarts:
         chains = []
         for placement in placements:
             start = routed(sketch, placement, self.region)
-            chain = PlacedChain(start, sketch.name, self.region, self.task, self.rng)
+            chain = PlacedChain(start, self.region, self.task, self.rng)
             if chain.best is None:
                 start = completed(start, self.code, self.region, self.rng)
-                chain = PlacedChain(start, sketch.name, self.region, self.task, self.rng)
+                chain = PlacedChain(start, self.region, self.task, self.rng)
             chains.append(chain)
         return chains

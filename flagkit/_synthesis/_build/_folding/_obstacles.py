@@ -12,12 +12,13 @@ _CRAMPED = 0.9  # a circuit that takes this share of the qubits that it may has 
 _MOST_NAMED = 6
 
 
-def obstacles(request: DeviceRequest, folding: Folding, room: int, failed: Verdict, ceiling: float) -> Iterator[str]:
-    """`room` is the number of connected qubits, and `ceiling` the distance that the code itself allows."""
+def obstacles(request: DeviceRequest, folding: Folding, failed: Verdict, ceiling: float) -> Iterator[str]:
+    """`ceiling` is the distance that the code itself allows."""
     device = request.device
     if request.distance > ceiling:
         yield f"{ceiling} errors on the data of {request.code.name} are a logical error, so no circuit does better."
         return
+    room = len(request.region.qubits)
     used = len(folding.qubits)
     if request.max_qubits is not None and used >= _CRAMPED * request.max_qubits:
         yield f"it takes {used} of the {request.max_qubits} qubits that it may. Raise --max-qubits."

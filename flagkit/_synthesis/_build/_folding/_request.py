@@ -6,7 +6,7 @@ import contextlib
 import functools
 import numbers
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,15 +19,22 @@ from flagkit._device._hardware import Device
 from flagkit._device._noise import NoiseLike, Noisy, choose_noise
 from flagkit._device._placement import Region, best_regions
 from flagkit._device._readers import DeviceLike, read_device
+from flagkit._synthesis._build._folding._chains import PlacedChain, Task
 from flagkit._synthesis._build._folding._costs import Costs
 from flagkit._synthesis._build._folding._kernels import MAX_FOLDED_QUBITS, Aim
+from flagkit._synthesis._build._folding._search import FoldingSearch
 from flagkit._synthesis._design import ASSUMED_NOISE, choose_objective
 
+Families = Callable[[Task, int, Clock], Iterable[Sequence[PlacedChain]]]
+"""Makes the first networks for a task and a population."""
+
+_RETRY_EFFORT = 0.3  # as a share, for a lower distance where the goal was not reached
 _MAX_DATA = MAX_FOLDED_QUBITS // 8  # a chain holds the data, their ancillas and bridges, and room to move
 _SEARCH_SHARE = 0.85  # of a timeout. The rest is for choosing, writing and proving
+_STATE_RATE_PRICE = 0.12  # one gate changes the rate of a state much more than that of a memory
 # The prices of the logarithm of the error rate, of a gate and of a qubit.
 _PRICES = {
-    "errors": (1.0, 0.001, 0.0),
+    "errors": (1.0, 0.0005, 0.0),
     "gates": (0.02, 0.02, 0.0),
     "qubits": (0.02, 0.003, 0.04),
     "flags": (0.02, 0.003, 0.04),
@@ -74,9 +81,11 @@ class DeviceRequest:
         if self.minimise not in _PRICES:
             raise InputError(f"there is no objective {self.minimise!r}. Minimise {', '.join(_PRICES)}.")
         rate, gate, qubit = _PRICES[self.minimise]
+        rate *= _STATE_RATE_PRICE if fields["is_state"] else 1
         most = len(self.device.qubits) if self.max_qubits is None else int(self.max_qubits)
         return Aim(max_qubits=most, rate_price=rate, gate_price=gate, qubit_price=qubit, **fields)
 
+    @functools.cached_property
     def region(self) -> Region:
         """Refuses at once a code that cannot fit."""
         code, device = self.code, self.device
@@ -93,17 +102,28 @@ class DeviceRequest:
             f"{device.name} has {counted(largest, 'working qubit')}. Use a smaller code or a larger device."
         )
 
-    @contextlib.contextmanager
-    def searching(self) -> Iterator[Clock]:
-        """The search's share of the time, and its cluster."""
+    def search(
+        self, goals: Sequence[int], gates: int, task_for: Callable[[int], Task], families: Families
+    ) -> tuple[FoldingSearch, int]:
+        """The search for the first of these distances that it can reach, and that distance.
+
+        Args:
+            gates: About how many the circuit has where any two qubits may interact.
+        """
         clock = self.clock.part(_SEARCH_SHARE)
-        with (
-            open_client(self.scheduler, clock.left())
-            if self.scheduler is not None
-            else contextlib.nullcontext() as client
-        ):
-            clock.client = client
-            yield clock
+        with contextlib.ExitStack() as stack:
+            if self.scheduler is not None:
+                clock.client = stack.enter_context(open_client(self.scheduler, clock.left()))
+            goal, *lower = goals
+            search = FoldingSearch(gates, self.effort, self.rng, clock)
+            search.run(families(task_for(goal), search.population, clock))
+            while lower and not search.stopped and search.ranked()[0].record[0]:
+                goal, *lower = lower
+                task = task_for(goal)
+                starts = [PlacedChain(each.folding(), self.region, task, self.rng) for each in search.ranked()]
+                search = FoldingSearch(gates, _RETRY_EFFORT * self.effort, self.rng, clock)
+                search.run([starts])
+        return search, goal
 
 
 def vet_without_device(*, scheduler: Any) -> None:

@@ -36,7 +36,6 @@ class Sketch:
         may_reorder: Whether gates that commute may change places. They may not where their order tames the hooks.
     """
 
-    name: str
     folding: Folding
     partners: Mapping[int, int] = dataclasses.field(default_factory=dict)
     may_reorder: bool = False
@@ -61,7 +60,7 @@ def standard(round: Round, is_css: bool) -> Sketch:
     checks = enumerate(round.code.checks, round.code.n)
     turned = round.turned({ancilla for ancilla, check in checks if is_css and check.pauli_indices("Z")})
     folding = Folding(turned.gates, turned.resets, turned.readouts, data=tuple(range(round.code.n)))
-    return Sketch("an ancilla for each check", folding)
+    return Sketch(folding)
 
 
 def on_three_couplers(sketch: Sketch) -> Iterator[Sketch]:
@@ -79,7 +78,7 @@ def on_three_couplers(sketch: Sketch) -> Iterator[Sketch]:
                 Gate(a, b, basis, pauli) if step == 2 else Gate(a, b, pauli, basis)
                 for step, (a, b, pauli, basis) in kept
             )
-            yield Sketch("three couplers", dataclasses.replace(sketch.folding, gates=tuple(turned), readouts={}))
+            yield Sketch(dataclasses.replace(sketch.folding, gates=tuple(turned), readouts={}))
 
 
 def in_two_phases(checks: Sequence[stim.PauliString], n: int, rng: random.Random) -> Sketch:
@@ -102,7 +101,7 @@ def in_two_phases(checks: Sequence[stim.PauliString], n: int, rng: random.Random
     x_phase = [Gate(ancilla, q) for ancilla, q in rng.sample(taps["X"], len(taps["X"]))]
     letters = {ancilla: letter for by_letter in ancillas.values() for letter, ancilla in by_letter.items()}
     folding = Folding((*bell, *z_phase, *x_phase, *bell), letters, letters, data=tuple(range(n)))
-    return Sketch("Bell pairs" if partners else "two phases", folding, partners, may_reorder=True)
+    return Sketch(folding, partners, may_reorder=True)
 
 
 def in_few_layers(gates: Sequence[Gate]) -> list[Gate]:

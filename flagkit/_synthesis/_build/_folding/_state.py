@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,11 @@ import numpy as np
 from flagkit._analysis._proof import Problem, Verdict, pose, prove
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock
-from flagkit._synthesis._build._folding._chains import Task, hashed_columns
+from flagkit._synthesis._build._folding._chains import PlacedChain, Task, hashed_columns
 from flagkit._synthesis._build._folding._folding import Folding
 from flagkit._synthesis._build._folding._obstacles import obstacles
 from flagkit._synthesis._build._folding._preparation import preparation
 from flagkit._synthesis._build._folding._request import DeviceRequest
-from flagkit._synthesis._build._folding._search import FoldingSearch
 from flagkit._synthesis._build._folding._state_starts import state_families
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._lowest import default_thrift
@@ -52,20 +51,21 @@ class DeviceState:
 
     def build(self) -> DeviceFit:
         request = self.request
-        region = request.region()
-        task = self._task()
-        with request.searching() as clock:
-            gates = round(_GATES_PER_QUBIT * self.state.n * max(self.tolerated, 1))
-            search = FoldingSearch(gates, request.effort, request.rng, clock)
-            search.run(state_families(self.state, region, task, search.population, request.rng, clock))
+        goals = [request.distance, *range(2 * self.tolerated - 1, 0, -2)]
+        gates = round(_GATES_PER_QUBIT * self.state.n * max(self.tolerated, 1))
+
+        def families(task: Task, population: int, clock: Clock) -> Iterator[list[PlacedChain]]:
+            return state_families(self.state, request.region, task, population, request.rng, clock)
+
+        search, goal = request.search(goals, gates, self.task, families)
         with request.clock.overtime() as late:
             tried = []
             for chain in search.ranked()[:_MOST_PROVED]:
                 tried.append(self._proved(chain.folding(), late))
-                if tried[-1][2].holds is not False:
+                if tried[-1][2].distance >= goal or tried[-1][2].holds is None:
                     break
             folding, problem, proof = max(tried, key=lambda each: each[2].distance)
-            notes = obstacles(request, folding, len(region.qubits), proof, math.inf) if proof.holds is False else ()
+            notes = obstacles(request, folding, proof, math.inf) if proof.holds is False else ()
             return DeviceFit.of(
                 problem,
                 [proof],
@@ -77,17 +77,17 @@ class DeviceState:
                 notes=tuple(notes),
             )
 
-    def _task(self) -> Task:
+    def task(self, distance: int) -> Task:
         request, state = self.request, self.state
-        tolerated = max(self.tolerated, 1)
+        tolerated = max(distance // 2, 1)
         target = target_of(state, tolerated) if self.is_css else whole_target_of(state, tolerated)
-        if not self.tolerated:
+        if distance == 1:
             target = target._replace(orders=np.zeros(2, dtype=np.int64))
         aim = request.aim(
             is_state=True,
             is_css=self.is_css,
             allows_gauge=True,
-            distances=(request.distance, request.distance),
+            distances=(distance, distance),
             most_faults=0,
             most_lit=0,
             exposure_price=self.thrift,

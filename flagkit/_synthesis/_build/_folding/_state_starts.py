@@ -35,13 +35,13 @@ def state_families(
             clock.say("placing first networks")
             sketch = _verified(state, plan, room, rng) if plan else _bare(state, rng)
             for placement in place(sketch.demand(frugal=False), region, 1, rng):
-                family.append(PlacedChain(routed(sketch, placement, region), sketch.name, region, task, rng))
+                family.append(PlacedChain(routed(sketch, placement, region), region, task, rng))
         yield family
 
 
 def _bare(state: State, rng: random.Random) -> Sketch:
     encoder = state.encoder(rng)
-    return Sketch("an encoder", Folding(encoder.gates[::-1], {}, encoder.resets, data=tuple(range(state.n))))
+    return Sketch(Folding(encoder.gates[::-1], {}, encoder.resets, data=tuple(range(state.n))))
 
 
 def _verified(state: State, plan: tuple[Block, ...], room: int, rng: random.Random) -> Sketch:
@@ -50,4 +50,4 @@ def _verified(state: State, plan: tuple[Block, ...], room: int, rng: random.Rand
     used = {*range(state.n), *(q for gate in gates for q in gate[:2])}
     home = {q: "ZX"[wiring.readouts[q]] for q in sorted(used) if wiring.readouts[q] != OUTPUT}
     far = {q: "ZX"[wiring.bases[q]] for q in sorted(used)}
-    return Sketch("a verified encoder", Folding(gates[::-1], home, far, data=tuple(range(state.n))))
+    return Sketch(Folding(gates[::-1], home, far, data=tuple(range(state.n))))

@@ -31,6 +31,8 @@ _MOST_MENDS = 4  # gates after one kick
 _FURTHER_KICK = 4  # one kick in this many is followed by another
 _LOOSE = 8  # one move in this many may make gauge checks
 _REORDER = 16  # moves between two new orders of the gates
+_PRICE = 0.6
+_STATE_PRICE = 1.2
 _FIRST_PRICE = 0.2  # the share of their price that violations have at the start of an annealing
 _GREAT_GAIN = 0.5  # a move seldom lowers the value by more
 _REMEMBERED = 1 << 14  # foldings, since a cold chain tries the same few again and again
@@ -65,7 +67,6 @@ class FoldChain(CompiledChain[Fold]):
     """
 
     stretch = 1
-    price = 0.6
 
     def __init__(
         self, start: Fold, chip: Chip, columns: Columns, aim: Aim, rng: random.Random, target: Target | None = None
@@ -74,6 +75,7 @@ class FoldChain(CompiledChain[Fold]):
         self.folds = Folds(start.copy(), start.copy(), start.copy(), np.full(4, np.inf))
         self.task = (chip, columns, aim)
         self.target = target
+        self.price = _STATE_PRICE if aim.is_state else _PRICE
         self.record = (math.inf, math.inf)
         self._work = 0
         self._seen = Seen(ints(_REMEMBERED), np.zeros((_REMEMBERED, 2)))
