@@ -83,6 +83,7 @@ def test_one_round_is_a_memory_of_the_users_code_in_both_bases(code, device, opt
     results = both_bases(code, device, rounds=8, **options)
     loaded = flagkit.load_code(code)
     assert two_qubit_layers(results[0].circuit) == two_qubit_layers(results[1].circuit)
+    assert results[0].other_basis == results[1].circuit
     for letter, result in zip("XZ", results, strict=True):
         circuit = result.circuit
         assert result.reached and distance_up_to_three(circuit) == 3

@@ -180,6 +180,7 @@ class DeviceMemory:
             status="unreachable" if request.distance > self.ceiling else status,
             device=request.device,
             placement=dict(enumerate(folding.data)),
+            other_basis=to_circuit(finalist.program(self.periods, self.bases[1]).body) if self.bases[1:] else None,
             stopped=stopped,
             notes=tuple(notes),
         )

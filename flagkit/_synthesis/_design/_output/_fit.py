@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import stim
+
 from flagkit._analysis._proof import Problem, Verdict, counted
 from flagkit._circuit._timeline import Kind, as_program, to_circuit
 from flagkit._device._hardware import Device
@@ -24,11 +26,13 @@ class DeviceFit(Protection):
     Attributes:
         placement: Where each qubit of the code or of the input is. A memory's code is there after every second round.
         proved_distance: The least that is proved, in each basis that counts.
+        other_basis: For a memory that is proved in both bases, the same rounds in the other one.
     """
 
     device: Device
     placement: Mapping[int, int] = field(hash=False)
     proved_distance: int
+    other_basis: stim.Circuit | None = field(default=None, hash=False)
 
     @staticmethod
     def of(problem: Problem, proofs: Sequence[Verdict], noisy: Noisy | None, **fields: Any) -> DeviceFit:
@@ -93,4 +97,5 @@ class DeviceFit(Protection):
         """The fields as plain values, as `--json` prints them. The device is its name, digest and assumptions."""
         device = {"name": self.device.name, "digest": self.device.digest, "assumptions": [*self.device.assumptions]}
         placement = {str(q): place for q, place in self.placement.items()}
-        return super().to_json() | {"device": device, "placement": placement, "has_resets": self.has_resets}
+        fields = {name: value for name, value in super().to_json().items() if name != "other_basis"}
+        return fields | {"device": device, "placement": placement, "has_resets": self.has_resets}
