@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import parse_json, parse_yaml, read_text, source_name
+from flagkit._device._graphs import named_lattice
 from flagkit._device._hardware import FORMAT_KEY, Device
 from flagkit._device._readers._cirq import device_from_json, read_calibration, read_cirq_device
 from flagkit._device._readers._draft import COUPLER_KEYS, QUBIT_KEYS, Draft
@@ -36,7 +37,8 @@ def read_device(source: DeviceLike, *, settings: Mapping[str, Any] | None = None
     Args:
         source: A file, with IBM's backend properties in JSON, IBM's CSV, Cirq's calibration or device in JSON, a graph
             as `read_coupling` reads it, or flagkit's own YAML or JSON. Or a qiskit backend, Target or CouplingMap, a
-            Cirq calibration or device, a networkx or rustworkx graph, or a list of edges.
+            Cirq calibration or device, a networkx or rustworkx graph, or a list of edges. Or a lattice's name:
+            "grid:7", "hex:11" or "heavy-hex:8x16".
         settings: What the source lacks or has wrong, under the keys of flagkit's own file, such as
             `{"gate_time": "42 ns", "dead_qubits": ["4_5"]}`.
 
@@ -57,6 +59,8 @@ def read_device(source: DeviceLike, *, settings: Mapping[str, Any] | None = None
 def _from_file(path: str | os.PathLike[str], above: tuple[str, ...]) -> Draft:
     """`above` are the files that have this one for their base."""
     name = source_name(path)
+    if not os.path.exists(path) and (edges := named_lattice(os.path.basename(name))):
+        return read_pairs(edges, os.path.basename(name))
     if os.path.realpath(path) in above:
         raise InputError(f"{name} is its own base. Name the calibration or the graph that it changes.")
 

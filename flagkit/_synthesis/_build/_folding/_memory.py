@@ -23,6 +23,10 @@ from flagkit._synthesis._build._folding._request import DeviceRequest
 from flagkit._synthesis._build._folding._search import FoldingSearch
 from flagkit._synthesis._design import DeviceFit
 
+_NO_RESETS = (
+    "measured qubits keep their results. Pauli noise does not see the leakage that a reset would remove, so on a "
+    "machine that has resets, compare with --keep-resets."
+)
 _EXPOSURE = 2.0  # over the distance: how the errors that are not counted grow with the faults of a round
 _LEAST_LIT = 3
 _FINALISTS = 3  # that are compared by their full estimates
@@ -169,6 +173,8 @@ class DeviceMemory:
         for basis, proof in list(zip(self.bases, proofs, strict=True))[1:]:
             verb = {True: "reaches", False: "does not reach", None: "is not proved to reach"}[proof.holds]
             notes.append(f"the same round {verb} distance {request.distance} in the {basis} basis.")
+        if not finalist.resets:
+            notes.append(_NO_RESETS)
         failed = min((proof for proof in proofs if proof.holds is False), key=lambda p: p.distance, default=None)
         if failed is not None:
             notes += obstacles(request, folding, failed, self.ceiling)
