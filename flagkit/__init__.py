@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from flagkit._analysis._estimate import Blame, Estimate, estimate
-    from flagkit._analysis._proof import Count, FailingSet, Fault, Hook, Model, Suspect, Verdict, failing_sets
+    from flagkit._analysis._proof import Count, FailingSet, Fault, Hook, Model, Suspect, Verdict, check, failing_sets
     from flagkit._analysis._sampling import (
         Curve,
         DecoderWarning,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Point,
         Rate,
         Samples,
+        sample,
         sinter_decoders,
         sinter_tasks,
     )
@@ -34,9 +35,6 @@ if TYPE_CHECKING:
     from flagkit._device._hardware import Device
     from flagkit._device._noise import add_noise
     from flagkit._device._readers import read_device
-    from flagkit._front._check import check
-    from flagkit._front._report import report
-    from flagkit._front._sample import sample
     from flagkit._protocols import (
         ConditionVerdict,
         Protocol,
@@ -46,7 +44,7 @@ if TYPE_CHECKING:
         build_protocol,
         read_protocol,
     )
-    from flagkit._report import Report, circuit_svg, protocol_svg
+    from flagkit._report import Report, circuit_svg, protocol_svg, report
     from flagkit._synthesis._build import (
         bare_measurement,
         bare_memory,
@@ -150,17 +148,14 @@ _STAGES = {
     "_device._handover": "detection_events to_cirq to_qasm3 to_qiskit",
     "_device._hardware": "Device",
     "_device._readers": "read_device",
-    "_front._check": "check",
-    "_front._report": "report",
-    "_front._sample": "sample",
     "_device._noise": "add_noise",
-    "_analysis._proof": "Count FailingSet Fault Hook Model Suspect Verdict failing_sets",
+    "_analysis._proof": "Count FailingSet Fault Hook Model Suspect Verdict check failing_sets",
     "_protocols": (
         "ConditionVerdict Protocol ProtocolSamples ProtocolVerdict "
         "build_deterministic_state build_protocol read_protocol"
     ),
-    "_report": "Report circuit_svg protocol_svg",
-    "_analysis._sampling": "Curve DecoderWarning Exponent Point Rate Samples sinter_decoders sinter_tasks",
+    "_report": "Report circuit_svg protocol_svg report",
+    "_analysis._sampling": "Curve DecoderWarning Exponent Point Rate Samples sample sinter_decoders sinter_tasks",
     "_circuit._segments": "Commutation commuting_paulis commuting_windows",
     "_synthesis._tradeoffs": "Choice Front build_front",
 }

@@ -10,21 +10,22 @@ import flagkit
 ROOT = Path(__file__).parents[1]
 # Each package, and each part of one, imports only those before it. A package that lists no parts is one part.
 PACKAGES = {
-    "_base": "_progress _errors _display _limits _seeds _compiling _signals _stopping _deadline _gf2 _pauli _stim _jit "
-    "_dask _workers",
+    "_base": "_progress _errors _display _limits _options _seeds _compiling _signals _stopping _deadline _gf2 "
+    "_pauli _stim _jit _dask _workers",
     "_circuit": "_timeline _files _codes _segments",
     "_device": "_hardware _graphs _readers _resets _noise _native _handover _placement",
     "_faults": "_search _table",
-    "_analysis": "_proof _selection _memories _estimate _sampling",
+    "_analysis": "_settings _dispatch _proof _selection _memories _estimate _sampling",
     "_synthesis": "_annealing _network _design _build _tradeoffs",
     "_protocols": "",
     "_report": "",
-    "_front": "",
     "_cli": "",
 }
 PARTS = [(package, *part) for package, parts in PACKAGES.items() for part in list(zip(parts.split())) or [()]]
 # `Code.distance` is public, and is searched for on first use.
 UPWARD = {("_circuit/_codes/_code.py", ("_faults", "_search"))}
+# `check` and `sample` hand a protocol on, and load that package only then.
+UPWARD |= {(f"_analysis/{file}.py", ("_protocols",)) for file in ("_dispatch", "_proof/_check", "_sampling/_sample")}
 # The two packages compile and cache their kernels in one way.
 SHARED = {("_base/_jit.py", "_compiler")}
 

@@ -19,11 +19,13 @@ NOTEBOOK = Path(__file__).parents[1] / "docs" / "tutorial.ipynb"
 REPORTS = {
     "Code",
     "Curve",
+    "DeviceFit",
     "Estimate",
     "FailingSet",
     "Front",
     "Protection",
     "Protocol",
+    "ProtocolSamples",
     "ProtocolVerdict",
     "Report",
     "Samples",
@@ -76,6 +78,9 @@ def results(protocol):
     found += [estimate, *estimate.lines, samples, curve, curve.exponent, *curve.points, curve.points[0].error_rate]
     found += [front, *front.choices]
     found += [protocol, protocol.proof, protocol.code, flagkit.report(memory, sampling=False)]
+    fitted = flagkit.build_state("cat:3", distance=1, device=[(0, 1), (1, 2)], effort=0)
+    cycles = flagkit.sample(protocol, 0.01, max_shots=1000, pseudo_threshold=False, workers=1)
+    found += [fitted, flagkit.read_device([(0, 1)]), cycles, *protocol.proof.conditions]
     found += [decomp.decompose("CX"), decomp.support("CX"), decomp.commutant("CX"), decomp.triangularize([[1]])]
     found.append(decomp.commutation_graph(["X", "Z"]))
     return {type(result).__name__: result for result in found}

@@ -14,3 +14,4 @@ MAX_SEARCH_BYTES = 2**29  # for any one table of a search
 MAX_PAIR_FILTER_BYTES = 2**27  # for the syndromes of all pairs of mechanisms, which 8,192 mechanisms fill
 MAX_LISTED_SETS = 100_000
 MAX_FLAGS = 256  # in a budget
+MAX_CYCLES = 1000  # in one shot of a protocol. Its rate settles within a few

@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ParamSpec, TypeVar
 
-from flagkit._base._errors import InputError
+from flagkit._base._options import vet_timeout
 from flagkit._base._progress import Say
 from flagkit._base._signals import SIGNALS, Signals, listening
 
@@ -46,8 +46,7 @@ class Clock:
     """
 
     def __init__(self, timeout: float | None = None, progress: Say | None = None) -> None:
-        if timeout is not None and not timeout > 0:
-            raise InputError(f"the timeout is {timeout}, but must be a positive number of seconds.")
+        timeout = vet_timeout(timeout)
         self._signals = SIGNALS.get() or Signals()
         self._limit = self._whole_limit = math.inf if timeout is None else self._now() + timeout
         self._ignored = self._signals.answered

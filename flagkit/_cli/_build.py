@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import functools
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock
+from flagkit._cli._arguments import keywords
 from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._fronts import run_front
-from flagkit._cli._noise import add_noise_options, noise_options
+from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import print_json
 from flagkit._cli._protocols import add_deterministic_option, add_protocol_parser, run_deterministic
 from flagkit._cli._saving import with_fallback
@@ -59,39 +59,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from flagkit._synthesis._build import build_measurement, build_memory, build_state
 
-    if args.kind == "state" and args.deterministic:
-        return run_deterministic(args, _BASES[args.basis])
-    if args.front is not None:
-        return run_front(args, _options(args))
-    if args.bare:
-        with Clock().running():
-            return _bare(args)
-    if args.kind == "measure" and args.distance is None:
-        raise InputError("a measurement has no distance of its own. Pass --distance, such as 3, or --bare.")
     builds: dict[str, Callable[..., Protection]] = {
         "memory": build_memory,
         "state": build_state,
         "measure": build_measurement,
     }
-    result = design(args, functools.partial(builds[args.kind], args.subject, **_options(args)))
+    if "basis" in args:
+        args.basis = _BASES[args.basis]
+    if args.kind == "state" and args.deterministic:
+        return run_deterministic(args)
+    if args.front is not None:
+        return run_front(args, keywords(builds[args.kind], args))
+    if args.bare:
+        with Clock().running():
+            return _bare(args)
+    if args.kind == "measure" and args.distance is None:
+        raise InputError("a measurement has no distance of its own. Pass --distance, such as 3, or --bare.")
+    result = design(args, builds[args.kind], args.subject)
 
     def deliver_to(path: str | None) -> int:
         return deliver(argparse.Namespace(**vars(args) | {"output": path}), result)
 
     return with_fallback(deliver_to, args.output, f"{args.kind}.stim")
-
-
-def _options(args: argparse.Namespace) -> dict[str, Any]:
-    """Those that say what is to be built, and for what machine."""
-    options = {"distance": args.distance, "max_qubits": args.max_qubits, **noise_options(args)}
-    if args.kind != "measure":
-        options |= {"device": args.device, "scheduler": args.scheduler}
-    if args.kind == "state":
-        options |= {"basis": _BASES[args.basis], "weight": args.weight, "thrift": args.thrift}
-    if args.kind == "memory":
-        options |= {"basis": _BASES[args.basis], "rounds": args.rounds, "one_basis": args.one_basis}
-        options["keep_resets"] = args.keep_resets
-    return options
 
 
 def _bare(args: argparse.Namespace) -> int:
@@ -110,12 +99,12 @@ def _bare(args: argparse.Namespace) -> int:
     if args.kind == "measure":
         circuit = bare_measurement(args.subject)
     elif args.kind == "state":
-        circuit = bare_state(args.subject, basis=_BASES[args.basis], seed=args.seed)
+        circuit = bare_state(args.subject, basis=args.basis, seed=args.seed)
     else:
         code = load_code(args.subject)
         distance = goal_distance(code, args.distance, Clock(args.timeout)) if code.k else 1
         rounds = distance if args.rounds is None else args.rounds
-        circuit = bare_memory(code, rounds=rounds, basis=_BASES[args.basis], seed=args.seed, distance=distance)
+        circuit = bare_memory(code, rounds=rounds, basis=args.basis, seed=args.seed, distance=distance)
     to_file = args.output not in (None, "-")
     total = circuit_cost(circuit)
     if to_file or not args.json:

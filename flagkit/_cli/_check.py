@@ -6,11 +6,10 @@ import argparse
 import sys
 
 from flagkit._base._errors import InputError
-from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_options
+from flagkit._cli._arguments import keywords
+from flagkit._cli._goal import add_all_logicals_option, add_goal_options
 from flagkit._cli._output import add_json_option, add_overwrite_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
-
-_OPTIONS = ("distance", "all_logicals", "hooks", "count", "list", "timeout", "checkpoint", "scheduler", "table")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,8 +41,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("the verdict goes to standard output, so the replay cannot. Give --replay a file name.")
     try:
         with progress() as show:
-            options = {name: getattr(args, name) for name in _OPTIONS}
-            verdict = check(args.file, progress=show, **options, **goal_options(args))
+            verdict = check(args.file, progress=show, **keywords(check, args))
     except KeyboardInterrupt as interrupt:
         if not hasattr(interrupt, "result"):
             raise

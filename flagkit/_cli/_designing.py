@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from flagkit._cli._arguments import keywords
 from flagkit._cli._output import add_json_option, add_overwrite_option, print_json, progress
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
@@ -32,12 +33,11 @@ def add_design_options(parser: argparse.ArgumentParser) -> None:
     add_json_option(parser)
 
 
-def design(args: argparse.Namespace, job: Callable[..., Protection]) -> Protection:
-    """Runs the job with the shared options. On Ctrl-C it returns what the job had."""
+def design(args: argparse.Namespace, job: Callable[..., Protection], subject: str) -> Protection:
+    """Runs the job with its options. On Ctrl-C it returns what the job had."""
     try:
         with progress() as show:
-            objective = {"minimise": args.minimise} if args.minimise else {}
-            return job(effort=args.effort, seed=args.seed, timeout=args.timeout, progress=show, **objective)
+            return job(subject, progress=show, **keywords(job, args))
     except KeyboardInterrupt as interrupt:
         result: Protection | None = vars(interrupt).get("result")
         if result is None or not hasattr(result, "circuit"):

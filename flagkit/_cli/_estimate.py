@@ -6,13 +6,11 @@ import argparse
 import sys
 import textwrap
 
-from flagkit._base._errors import InputError
-from flagkit._cli._goal import add_goal_options, add_postselect_option, goal_options
-from flagkit._cli._noise import add_noise_options, noise_options
+from flagkit._cli._arguments import keywords
+from flagkit._cli._goal import add_goal_options, add_postselect_option
+from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import add_json_option, print_json, print_table, progress
 from flagkit._cli._status import DONE, UNDECIDED
-
-_OPTIONS = ("budget", "distance", "postselect", "timeout")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,10 +28,8 @@ def run(args: argparse.Namespace) -> int:
     from flagkit._analysis._estimate import estimate
     from flagkit._circuit._files import named_programs
 
-    options = noise_options(args) | goal_options(args) | {name: getattr(args, name) for name in _OPTIONS}
-    if options.pop("faults") == "standard":
-        raise InputError("an estimate needs chances, which --faults standard lacks. Pass --p and --replace-noise.")
-    strengths = options.pop("p") or [None]
+    options = keywords(estimate, args)
+    strengths = options.pop("p", [None])
     results = []
     status = DONE
     with progress() as show:

@@ -20,9 +20,8 @@ def run_front(args: argparse.Namespace, options: dict[str, Any]) -> int:
     if args.output is not None or args.bare:
         raise InputError("--front writes several flagged circuits into its folder. Leave out -o and --bare.")
     vet_folder(args.front)
-    search = {"minimise": args.minimise, "effort": args.effort, "seed": args.seed, "timeout": args.timeout}
     with progress() as show:
-        front = build_front(args.kind, args.subject, progress=show, **search, **options)
+        front = build_front(args.kind, args.subject, progress=show, **options)
     return with_fallback(lambda folder: _deliver(args, front, folder), args.front, "front")
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable
-from typing import Any
 
 from flagkit._base._limits import MAX_QUBIT_INDEX
+from flagkit._cli._arguments import Joined
 
 
 def qubit_list(text: str) -> list[int]:
@@ -45,6 +45,7 @@ def add_goal_options(parser: argparse.ArgumentParser) -> None:
         "--input-qubits",
         type=qubit_list,
         nargs="+",
+        action=Joined,
         metavar="Q",
         help="the qubits that hold the data at the start, such as 0-3",
     )
@@ -65,23 +66,7 @@ def add_goal_options(parser: argparse.ArgumentParser) -> None:
         "--flag-qubits",
         type=qubit_list,
         nargs="+",
+        action=Joined,
         metavar="Q",
         help="flags that lack detectors or measurements, such as 5,7 or 12-20",
     )
-
-
-def goal_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `check` and `protect`."""
-    return {
-        "input": args.input,
-        "code": args.code,
-        "weight": args.weight,
-        "flag_qubits": _joined(args.flag_qubits),
-        "input_qubits": _joined(args.input_qubits),
-        "blocks": args.blocks,
-        "faults": args.faults,
-    }
-
-
-def _joined(lists: list[list[int]] | None) -> list[int] | None:
-    return [q for qubits in lists for q in qubits] if lists else None

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from typing import Any
 
 from flagkit._base._errors import InputError
+from flagkit._cli._arguments import Joined
 
 
 def number(text: str) -> float:
@@ -33,17 +33,11 @@ def add_noise_options(parser: argparse.ArgumentParser, *, several: bool = False,
     """With `several`, `--p` takes a list. Without `replace`, the command has no input that could have noise."""
     add = parser.add_argument_group("noise").add_argument
     if several:
-        add("-p", "--p", type=numbers, nargs="+", metavar="P", help="strengths, for circuits without their own noise")
+        help = "strengths, for circuits without their own noise"
+        add("-p", "--p", type=numbers, nargs="+", action=Joined, metavar="P", help=help)
     else:
         add("-p", "--p", type=number, metavar="P", help="the strength of the noise, such as 0.001")
     models = "uniform (default), uniform-idle, si1000, or rates such as two_qubit=1,measure=5"
     add("--noise", metavar="MODEL", help=models)
     if replace:
         add("--replace-noise", action="store_true", help="remove the circuit's own noise first")
-
-
-def noise_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords `noise`, `p` and, where the command has it, `replace_noise`."""
-    p = [each for group in args.p for each in group] if isinstance(args.p, list) else args.p
-    replace = {"replace_noise": args.replace_noise} if "replace_noise" in args else {}
-    return {"noise": args.noise, "p": p, **replace}

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import functools
 from typing import TYPE_CHECKING, Any
 
 from flagkit._base._errors import InputError
 from flagkit._cli._designing import add_design_options, deliver, design
-from flagkit._cli._goal import add_all_logicals_option, add_goal_options, goal_options
-from flagkit._cli._noise import add_noise_options, noise_options
+from flagkit._cli._goal import add_all_logicals_option, add_goal_options
+from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import print_table
 
 if TYPE_CHECKING:
@@ -42,9 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.confirm < 0 or (args.confirm and args.flags is None):
         raise InputError("--confirm takes a positive number of shots, and goes with --flags. Use `flagkit sample`.")
-    names = ("distance", "flags", "all_logicals", "kinds", "max_qubits", "one_wire", "coupling")
-    options = {name: getattr(args, name) for name in names} | noise_options(args) | goal_options(args)
-    result = design(args, functools.partial(protect, args.file, **options))
+    result = design(args, protect, args.file)
     if not result.curve:
         return deliver(args, result)
     points = _confirm(args, result) if args.confirm and not result.stopped else []
@@ -60,7 +57,7 @@ def _confirm(args: argparse.Namespace, result: Protection) -> list[Point]:
     circuits = {str(point.flags): point.circuit for point in result.curve}
     is_own = as_program(result.circuit).has_noise
     noise = {"p": args.p if is_own or args.noise or args.p else STANDARD_P, "noise": args.noise}
-    goal: dict[str, Any] = {name: goal_options(args)[name] for name in ("input", "code", "input_qubits", "blocks")}
+    goal: dict[str, Any] = {name: getattr(args, name) for name in ("input", "code", "input_qubits", "blocks")}
     samples = sample(circuits, budget=True, max_shots=args.confirm, predict=False, seed=args.seed, **noise, **goal)
     return [curve.points[0] for curve in samples.curves]
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock
-from flagkit._cli._noise import add_noise_options, noise_options
+from flagkit._cli._arguments import keywords
+from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
@@ -52,25 +53,23 @@ def run(args: argparse.Namespace) -> int:
     return _run(args, build_protocol)
 
 
-def run_deterministic(args: argparse.Namespace, basis: str) -> int:
+def run_deterministic(args: argparse.Namespace) -> int:
     from flagkit._protocols import build_deterministic_state
 
     for option, is_given in ("--bare", args.bare), ("--front", args.front), ("--thrift", args.thrift is not None):
         if is_given:
             raise InputError(f"{option} does not apply to a deterministic preparation. Leave it out.")
-    return _run(args, build_deterministic_state, basis=basis, minimise=args.minimise)
+    return _run(args, build_deterministic_state)
 
 
-def _run(args: argparse.Namespace, build: Callable[..., Protocol], **options: Any) -> int:
+def _run(args: argparse.Namespace, build: Callable[..., Protocol]) -> int:
     from flagkit._protocols import NoProtocol, vet_suffix
 
     output = args.output or "-"
     vet_suffix(output)
-    names = ("distance", "max_qubits", "weight", "effort", "seed", "timeout")
-    options |= {name: getattr(args, name) for name in names} | noise_options(args)
     try:
         with progress() as show:
-            protocol = build(args.subject, progress=show, **options)
+            protocol = build(args.subject, progress=show, **keywords(build, args))
     except NoProtocol as error:
         print(f"flagkit: {error}", file=sys.stderr)
         return UNDECIDED if error.stopped else FAILED

@@ -33,9 +33,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--no-sampling leaves nothing for --plot or --csv. Drop one or the other.")
     status = DONE
     with progress() as show:
-        options = sampling_options(args)
+        options = sampling_options(report, args)
         try:
-            result = report(args.files, sampling=not args.no_sampling, csv=args.csv, progress=show, **options)
+            result = report(args.files, sampling=not args.no_sampling, progress=show, **options)
         except KeyboardInterrupt as interrupt:
             if not hasattr(interrupt, "result"):
                 raise
@@ -71,6 +71,6 @@ def _words(args: argparse.Namespace) -> Iterator[str]:
         if name == "blocks":
             yield from (",".join(map(str, block)) for block in value)
         elif isinstance(value, list):
-            yield from (str(item) for group in value for item in group)
+            yield from map(str, value)
         elif value is not True:
             yield str(value)

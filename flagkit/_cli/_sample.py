@@ -7,11 +7,13 @@ import contextlib
 import importlib
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from flagkit._base._errors import InputError
-from flagkit._cli._goal import add_goal_options, add_postselect_option, goal_options
-from flagkit._cli._noise import add_noise_options, noise_options
+from flagkit._cli._arguments import keywords
+from flagkit._cli._goal import add_goal_options, add_postselect_option
+from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import add_json_option, print_json, progress
 from flagkit._cli._status import DONE, UNDECIDED
 
@@ -53,17 +55,9 @@ def add_sampling_options(
     add_goal_options(parser)
 
 
-def sampling_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `sample` and `report`."""
-    names = "max_shots max_errors timeout by_faults postselect budget decoder seed workers scheduler"
-    return {
-        **{name: getattr(args, name) for name in names.split()},
-        **goal_options(args),
-        **noise_options(args),
-        **({"cycles": args.cycles} if args.cycles else {}),
-        "distance": args.distance,
-        "custom_decoders": _custom_decoders(args.custom_decoders) if args.custom_decoders else None,
-    }
+def sampling_options(function: Callable[..., object], args: argparse.Namespace) -> dict[str, Any]:
+    decoders = _custom_decoders(args.custom_decoders) if args.custom_decoders else None
+    return keywords(function, args) | {"custom_decoders": decoders}
 
 
 def _custom_decoders(place: str) -> dict[str, Any]:
@@ -86,7 +80,7 @@ def _custom_decoders(place: str) -> dict[str, Any]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="Stim or OpenQASM circuits, protocols, or - for stdin")
     parser.add_argument(
-        "-o", "--output", metavar="STATS.csv", help="add the counts to sinter's CSV, and resume from it"
+        "-o", "--output", "--csv", metavar="STATS.csv", help="add the counts to sinter's CSV, and resume from it"
     )
     parser.add_argument("--distance", type=int, metavar="D", help="a gadget fails above weight D // 2 (default: 3)")
     add_sampling_options(parser, shots=100_000, errors=None, timeout=None)
@@ -99,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("the CSV and the JSON cannot both go to standard output. Give -o a file name.")
     try:
         with progress() as show:
-            samples = sample(args.files, csv=args.output, progress=show, **sampling_options(args))
+            samples = sample(args.files, csv=args.output, progress=show, **sampling_options(sample, args))
     except KeyboardInterrupt as interrupt:
         if not hasattr(interrupt, "result"):
             raise

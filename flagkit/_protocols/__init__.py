@@ -11,10 +11,11 @@ from flagkit._protocols._proving._findings import ConditionVerdict, history_text
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._rates._results import ProtocolSamples
 from flagkit._protocols._repairing import build_deterministic_state
-from flagkit._protocols._sample import sample_protocols
+from flagkit._protocols._sample import SAMPLING_OPTIONS, sample_protocols
 
 __all__ = [
     "END",
+    "SAMPLING_OPTIONS",
     "Branch",
     "ConditionVerdict",
     "Extraction",

@@ -8,8 +8,9 @@ import random
 from collections.abc import Callable
 
 from flagkit._analysis._proof import counted
-from flagkit._analysis._sampling import whole
 from flagkit._base._errors import InputError
+from flagkit._base._options import vet_effort, whole
+from flagkit._base._seeds import choose_seed
 from flagkit._base._stopping import Clock, Interrupted, OutOfTime, stoppable
 from flagkit._circuit._codes import CodeLike
 from flagkit._device._noise import NoiseLike, choose_noise
@@ -23,7 +24,6 @@ from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._assemble import Assembler
 from flagkit._protocols._search._improve import PlanWalk
 from flagkit._protocols._search._orders import NoOrders, OrderSearch
-from flagkit._synthesis._design import vet_effort
 
 _DEFAULT_P = 1e-3
 _HOOKS_PER_GATE = 4
@@ -49,7 +49,7 @@ def build_protocol(
     p: float | None = None,
     weight: str = "pauli",
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Protocol:
@@ -85,7 +85,7 @@ def build_protocol(
     if max_qubits is not None:
         ancillas = whole(max_qubits, f"the limit on qubits, which includes the data of {name},", claim.space.n + 1)
         ancillas -= claim.space.n
-    orders = OrderSearch(claim, ancillas, noisy.noise.has_idling, random.Random(int(seed)), clock)
+    orders = OrderSearch(claim, ancillas, noisy.noise.has_idling, random.Random(choose_seed(seed)), clock)
     walk = None
     notes = []
     try:

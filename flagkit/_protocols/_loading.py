@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._base._stopping import Clock, stoppable
 from flagkit._circuit._files import PathName, read_text, source_name
@@ -17,7 +18,6 @@ from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._proving._prove import prove, prove_to_the_end
 from flagkit._protocols._proving._verdict import ProtocolVerdict
 from flagkit._protocols._proving._walk import Claim
-from flagkit._protocols._rules._own_table import TableLike
 
 ProtocolLike: TypeAlias = "Protocol | PathName"
 Protocols: TypeAlias = "ProtocolLike | Sequence[ProtocolLike] | Mapping[str, ProtocolLike]"
@@ -49,26 +49,20 @@ def read_protocol(path: PathName) -> Protocol:
 
 
 @stoppable
-def check_protocol(
-    protocol: ProtocolLike,
-    *,
-    distance: int | None = None,
-    weight: str | None = None,
-    table: TableLike | None = None,
-    timeout: float | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> ProtocolVerdict:
+def check_protocol(protocol: ProtocolLike, settings: Settings) -> ProtocolVerdict:
     """Proves afresh. The distance and the weight default to the protocol's own."""
-    clock = Clock(timeout, progress)
+    settings.vet_for_protocols("distance weight")
+    clock = Clock(settings.timeout, settings.progress)
     if isinstance(protocol, Protocol):
         scheme, own = parts_of(protocol)
         is_listed = False
     else:
         scheme, own, _, _, version = _stored(protocol)
         is_listed = version > 1
-    claim = Claim(own.space, own.faults if distance is None else faults_for(distance), weight or own.weight)
-    if table is not None:
-        scheme, _ = parts_of(Protocol(scheme, claim).with_table(table))
+    faults = own.faults if settings.distance is None else faults_for(settings.distance)
+    claim = Claim(own.space, faults, settings.weight or own.weight)
+    if settings.table is not None:
+        scheme, _ = parts_of(Protocol(scheme, claim).with_table(settings.table))
     # A file lists the corrections for its own claim.
     as_listed = is_listed and claim.faults <= own.faults and claim.weight == own.weight
     return prove(scheme, claim, clock, as_listed=as_listed)

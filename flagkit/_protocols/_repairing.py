@@ -36,7 +36,7 @@ def build_deterministic_state(
     minimise: str | None = None,
     max_qubits: int | None = None,
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Protocol:

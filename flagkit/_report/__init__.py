@@ -2,7 +2,7 @@
 
 from flagkit._report._decisions import protocol_svg
 from flagkit._report._drawing import circuit_svg
-from flagkit._report._protocol_report import report_protocols
-from flagkit._report._report import Report, report
+from flagkit._report._report import report
+from flagkit._report._result import Report
 
-__all__ = ["Report", "circuit_svg", "protocol_svg", "report", "report_protocols"]
+__all__ = ["Report", "circuit_svg", "protocol_svg", "report"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,10 +12,12 @@ import stim
 
 from flagkit._analysis._proof import pauli_text
 from flagkit._analysis._sampling import figure_bytes, notes
+from flagkit._analysis._settings import Settings
 from flagkit._base._gf2 import bits
 from flagkit._circuit._codes import sparse_text
 from flagkit._faults._search import with_result
 from flagkit._protocols import (
+    SAMPLING_OPTIONS,
     Extraction,
     Protocol,
     Protocols,
@@ -30,8 +32,8 @@ from flagkit._report._decisions import protocol_svg
 from flagkit._report._drawing import circuit_svg
 from flagkit._report._html import Html, aside, data_url, details, page, table, tag
 from flagkit._report._page import INTERRUPTED
-from flagkit._report._report import Report, _call, _versions
-from flagkit._report._stored import rows_about, stored_options
+from flagkit._report._result import Report, provenance
+from flagkit._report._stored import as_stored, rows_about
 
 _STRENGTHS = (0.00025, 0.0005, 0.001, 0.002)
 _MAX_TABLE_ROWS = 300
@@ -88,47 +90,30 @@ class ProtocolReport(Report):
         yield from (tag("p", line) for line in str(verdict).splitlines()[1:])
 
 
-def report_protocols(
-    protocols: Protocols,
-    p: float | Iterable[float] | None = None,
-    *,
-    distance: int | None = None,
-    weight: str | None = None,
-    sampling: bool = True,
-    max_shots: int = 1_000_000,
-    max_errors: int | None = 200,
-    timeout: float | None = 30,
-    progress: Callable[[str], None] | None = None,
-    **options: Any,
-) -> ProtocolReport:
-    """The options are those of `report`."""
+def report_protocols(protocols: Protocols, settings: Settings) -> ProtocolReport:
+    settings.vet_for_protocols(f"distance weight sampling {SAMPLING_OPTIONS}")
     named = named_protocols(protocols)
-    p = list(p) if isinstance(p, Iterable) and not isinstance(p, str) else p
-    limits: dict[str, Any] = {"max_shots": max_shots, "max_errors": max_errors, "timeout": timeout}
-    if sampling:
-        stored = stored_options(rows_about(named, options.get("csv")), {"p": p, **options}, keeps_own_noise=False)
-        strengths = stored.pop("p", _STRENGTHS)
-        if p is None:
-            # Rows by faults include every p that the search for the pseudo-threshold tried.
-            p = _STRENGTHS if (options | stored).get("by_faults") else strengths
-        options |= stored
+    distance, weight = settings.distance, settings.weight
+    if settings.sampling:
+        stored = as_stored(rows_about(named, settings.csv), settings, keeps_own_noise=False)
+        # Rows by faults include every p that the search for the pseudo-threshold tried.
+        is_open = settings.p is None and (stored.by_faults or stored.p is None)
+        settings = stored.but(p=_STRENGTHS if is_open else stored.p, distance=distance)
     verdicts: dict[str, Any] = {}
 
     def made(samples: ProtocolSamples | None, *, interrupted: bool = False) -> ProtocolReport:
-        seed = {"seed": samples.seed} if samples else {}
-        arguments = {"p": p, "distance": distance, "weight": weight}
-        command = _call(list(named), arguments, limits | options | seed if sampling else {"sampling": False})
+        command, versions = provenance(named, settings, samples)
         judged = {name: named[name] for name in verdicts}
-        return ProtocolReport(verdicts, samples, command, _versions(), protocols=judged, interrupted=interrupted)
+        return ProtocolReport(verdicts, samples, command, versions, protocols=judged, interrupted=interrupted)
 
     try:
         for name, protocol in named.items():
             if distance in (None, protocol.distance) and weight in (None, protocol.weight):
                 verdicts[name] = protocol.proof
             else:
-                claim: dict[str, Any] = {"distance": distance, "weight": weight}
-                verdicts[name] = check_protocol(protocol, **claim, timeout=timeout, progress=progress)
-        return made(sample_protocols(named, p, progress=progress, **limits, **options) if sampling else None)
+                claim = Settings(distance=distance, weight=weight, timeout=settings.timeout, progress=settings.progress)
+                verdicts[name] = check_protocol(protocol, claim)
+        return made(sample_protocols(named, settings.but(distance=None, weight=None)) if settings.sampling else None)
     except KeyboardInterrupt as interrupt:
         so_far = vars(interrupt).pop("result", None)
         if not verdicts:

@@ -3,52 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from flagkit._analysis._sampling import Samples, UnderAnyName, sample
+from flagkit._analysis._sampling import Samples, UnderAnyName, sample_circuits
+from flagkit._analysis._settings import Settings
 from flagkit._circuit._timeline import Program
-from flagkit._report._stored import Rows, rows_about, stored_options, warn_of_unused
+from flagkit._report._stored import Rows, as_stored, rows_about, warn_of_unused
 from flagkit._report._study import Study
 
 _STRENGTHS = (0.0005, 0.001, 0.002, 0.004)
 _GADGET_DISTANCE = 3
 
 
-def sample_studies(
-    studies: Sequence[Study], programs: Mapping[str, Program], keywords: Mapping[str, Any]
-) -> Samples | None:
-    """Samples the circuits that are right without faults. `keywords` are those of `sample`, as the user gave them."""
+def sample_studies(studies: Sequence[Study], programs: Mapping[str, Program], settings: Settings) -> Samples | None:
+    """Samples the circuits that are right without faults."""
     sound = [each for each in studies if not each.verdict.defects]
     if not sound:
         return None
     circuits = {each.name: programs[each.name] for each in sound}
-    csv = keywords.get("csv")
+    csv = settings.csv
     rows = rows_about(circuits, csv)
-    keeps_own_noise = any(each.verdict.model.faults == "own" for each in sound) and not keywords.get("replace_noise")
-    stored = stored_options(rows, keywords, keeps_own_noise=keeps_own_noise)
-    options = {**keywords, **stored}
-    if options["p"] is None and not keeps_own_noise and not _is_absolute(rows, options):
-        options["p"] = _STRENGTHS
+    keeps_own_noise = any(each.verdict.model.faults == "own" for each in sound) and not settings.replace_noise
+    settings = as_stored(rows, settings, keeps_own_noise=keeps_own_noise)
+    if settings.p is None and not keeps_own_noise and not _is_absolute(rows, settings.noise):
+        settings = settings.but(p=_STRENGTHS)
     # Without a claim, gadgets are all held to the best distance that one of them has.
     gadgets = [each.verdict for each in sound if each.verdict.model.goal == "weight"]
     best = max([_GADGET_DISTANCE, *(verdict.distance for verdict in gadgets if not verdict.unlimited)])
-    options["distance"] = (options["distance"] or best) if gadgets else None
-    if not options.get("postselect"):
-        options["postselect"] = {}
-        for name, (original, mode) in _postselected_twins(sound, rows).items():
-            if name not in programs:
-                circuits[name] = programs[original]
-                options["postselect"][name] = mode
-    if csv is not None:
-        options["csv"] = UnderAnyName(csv)
-    samples = sample(circuits, **options)
+    settings = settings.but(distance=(settings.distance or best) if gadgets else None)
+    if not settings.postselect:
+        twins = {name: twin for name, twin in _postselected_twins(sound, rows).items() if name not in programs}
+        circuits |= {name: programs[original] for name, (original, _) in twins.items()}
+        settings = settings.but(postselect={name: mode for name, (_, mode) in twins.items()})
+    samples = sample_circuits(circuits, settings.but(csv=None if csv is None else UnderAnyName(csv)))
     warn_of_unused(rows, samples, csv)
     return samples
 
 
-def _is_absolute(rows: Rows, options: Mapping[str, Any]) -> bool:
+def _is_absolute(rows: Rows, noise: object) -> bool:
     """Whether the stored shots are of a model whose rates are probabilities already, and so have no p."""
-    stored = (row.json_metadata for row in rows if row.json_metadata.get("noise") == options.get("noise"))
+    stored = (row.json_metadata for row in rows if row.json_metadata.get("noise") == noise)
     return any(metadata.get("strengths", [metadata.get("p")]) == [None] for metadata in stored)
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import sinter
 
 from flagkit._analysis._sampling import Samples, stored_rows
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import PathName, source_name
 from flagkit._device._noise import choose_noise, parse_model
@@ -25,19 +26,19 @@ def rows_about(names: Collection[str], csv: PathName | None) -> Rows:
     return [] if csv is None else [row for row in stored_rows(csv) if row.json_metadata["circuit"] in names]
 
 
-def stored_options(rows: Rows, given: Mapping[str, Any], *, keeps_own_noise: bool) -> dict[str, Any]:
-    """Values for those of `p`, `noise`, `by_faults`, `cycles` and a gadget's `distance` that `given` leaves open."""
-    noise = _OWN if keeps_own_noise else _noise(rows, given.get("noise"))
+def as_stored(rows: Rows, settings: Settings, *, keeps_own_noise: bool) -> Settings:
+    """Fills in those of `p`, `noise`, `by_faults`, `cycles` and a gadget's `distance` that were left open."""
+    noise = _OWN if keeps_own_noise else _noise(rows, settings.noise)
     rows = [row for row in rows if row.json_metadata.get("noise") == noise]
     plain = [row for row in rows if "faults" not in row.json_metadata]
     found: dict[str, Any] = {}
-    if rows and (given.get("by_faults") or not plain):
+    if rows and (settings.by_faults or not plain):
         found["by_faults"] = True
         rows = [row for row in rows if "faults" in row.json_metadata]
     else:
         rows = plain
     if not rows:
-        return {}
+        return settings
     fullest = max(rows, key=lambda row: row.shots).json_metadata
     strengths = fullest.get("strengths") or [row.json_metadata.get("p") for row in rows]
     if not keeps_own_noise:
@@ -45,7 +46,7 @@ def stored_options(rows: Rows, given: Mapping[str, Any], *, keeps_own_noise: boo
         found["p"] = sorted(set(strengths) - {None}) or None
     found["cycles"] = fullest.get("cycles")
     found["distance"] = fullest.get("distance")
-    return {name: value for name, value in found.items() if value is not None and given.get(name) in (None, False)}
+    return settings.but(**{name: value for name, value in found.items() if value is not None} | settings.given)
 
 
 def warn_of_unused(rows: Rows, samples: Samples, csv: PathName | None) -> None:

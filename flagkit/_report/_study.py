@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from flagkit._analysis._proof import Analysis, Problem, Verdict, prove
+from flagkit._analysis._settings import Settings
 from flagkit._base._compiling import despite_compiling
 from flagkit._base._progress import prefixed
 from flagkit._circuit._timeline import Program
@@ -50,11 +51,10 @@ class Study:
         return f"{faults} can do harm and raise no flag. A budget circuit is judged by how often that happens."
 
 
-def study(
-    name: str, problem: Problem, distance: int | None, timeout: float | None, say: Callable[[str], None], derived: bool
-) -> Study:
+def study(name: str, problem: Problem, settings: Settings, derived: bool) -> Study:
     """On Ctrl-C during a proof, the study of the verdict so far travels on the exception as `result`."""
-    tell = prefixed(say, f"{name}: ")
+    tell = prefixed(settings.say, f"{name}: ")
+    distance, timeout = settings.distance, settings.timeout
     verdict = None
     try:
         verdict = worst = _prove(problem, None if problem.goal.name == "budget" else distance, timeout, tell)

@@ -23,7 +23,7 @@ def test_counts_do_not_depend_on_the_workers_even_when_one_dies(monkeypatch):
     expected = sample(circuits, workers=1, **OPTIONS)
     pools, killed = [], []
     monkeypatch.setattr(_collect, "_SOLO_SECONDS", 0)
-    monkeypatch.setattr(_sample, "Pool", lambda workers: pools.append(_pool.Pool(workers)) or pools[0])
+    monkeypatch.setattr(_collect, "Pool", lambda workers: pools.append(_pool.Pool(workers)) or pools[0])
 
     def kill(message):
         if pools and pools[0]._children and not killed:

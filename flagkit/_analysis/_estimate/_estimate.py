@@ -21,11 +21,13 @@ from flagkit._analysis._estimate._result import Estimate
 from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._proof import Analysis, Problem, find_defects, pose_problem
 from flagkit._analysis._selection import ALL, Selection, modes_by_name, select, unused_selection
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
+from flagkit._base._options import respelled
 from flagkit._base._stopping import Clock, Interrupted, OutOfTime
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Op
-from flagkit._device._noise import NoiseLike, Noisy, choose_noise
+from flagkit._device._noise import NoiseLike, Noisy
 from flagkit._faults._table import Folded, Part, View, compile_tape, fold
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ _FOLD_FAULTS = 4  # loops are shortened as for sets of this many faults, and the
 _WORK = 2.5e7  # for the sets of one size
 
 
+@respelled
 def estimate(
     circuit: CircuitLike,
     p: float | None = None,
@@ -50,6 +53,7 @@ def estimate(
     flag_qubits: Iterable[int] | None = None,
     input_qubits: Iterable[int] | None = None,
     blocks: Iterable[Iterable[int]] | None = None,
+    faults: str | None = None,
     timeout: float | None = None,
 ) -> Estimate:
     """The error rate that `sample` would measure with the best decoder, to leading order, and what is to blame for it.
@@ -72,15 +76,17 @@ def estimate(
         >>> round(result.error_rate, 4), next(iter(result.classes))
         (0.0035, 'wait')
     """
-    noisy = choose_noise(noise, p, replace_noise)
+    settings = Settings.of(locals())
+    if faults == "standard":
+        raise InputError("an estimate needs chances, which --faults standard lacks. Pass --p and --replace-noise.")
+    noisy = settings.noisy
     mode = modes_by_name(postselect, ["the circuit"])["the circuit"]
-    named = list(flag_qubits) if isinstance(flag_qubits, Iterable) else flag_qubits
-    goal = {"input": input, "code": code, "weight": weight, "input_qubits": input_qubits, "blocks": blocks}
     try:
         with Clock(timeout).running():
-            problem = pose_problem(load_program(circuit), budget, flag_qubits=named, **goal)
+            problem = pose_problem(load_program(circuit), settings)
             _vet(problem, distance)
-            selection = select(problem, mode, named) if problem.goal.name == "distance" else Selection(mode)
+            is_experiment = problem.goal.name == "distance"
+            selection = select(problem, mode, settings.flag_qubits) if is_experiment else Selection(mode)
             result = estimate_problem(problem, noisy, distance, selection=selection, matching=True)
     except Interrupted:
         raise

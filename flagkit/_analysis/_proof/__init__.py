@@ -2,7 +2,7 @@
 
 from flagkit._analysis._proof._all_logicals import prove_all_logicals, vet_all_logicals
 from flagkit._analysis._proof._analysis import Analysis, Failure
-from flagkit._analysis._proof._check import check, failing_sets, vet_distance
+from flagkit._analysis._proof._check import check, failing_sets
 from flagkit._analysis._proof._defects import find_defects, flag_detectors
 from flagkit._analysis._proof._exclusive_search import ExclusiveSearch
 from flagkit._analysis._proof._failing import FailingSet, Suspect, counted
@@ -13,6 +13,7 @@ from flagkit._analysis._proof._prove import prove
 from flagkit._analysis._proof._vacuous import sparse_noise
 from flagkit._analysis._proof._verdict import Count, Hook, Verdict
 from flagkit._analysis._proof._witness import Fault, describe, pauli_string, pauli_text
+from flagkit._base._options import vet_distance
 
 __all__ = [
     "Analysis",

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import numbers
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import stim
 
+from flagkit._analysis._dispatch import or_protocols
 from flagkit._analysis._proof._all_logicals import prove_all_logicals
 from flagkit._analysis._proof._catalogue import Catalogue
 from flagkit._analysis._proof._count import NotCounted
@@ -19,17 +19,27 @@ from flagkit._analysis._proof._pose import pose
 from flagkit._analysis._proof._problem import Model, Problem
 from flagkit._analysis._proof._prove import GRACE_SECONDS, Extras, prove
 from flagkit._analysis._proof._verdict import Verdict
+from flagkit._analysis._settings import Settings
 from flagkit._base._dask import open_client
 from flagkit._base._deadline import deadline_at
 from flagkit._base._errors import InputError
-from flagkit._base._limits import MAX_DISTANCE, MAX_LISTED_SETS
+from flagkit._base._limits import MAX_DISTANCE
+from flagkit._base._options import whole
 from flagkit._circuit._files import CircuitLike, PathName
 from flagkit._faults._search import BallTooLarge, Checkpoint, Clock, OutOfTime, reason_for
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
+    from flagkit._protocols import ProtocolVerdict
 
 
+def _check_protocol(protocol: Any, settings: Settings) -> ProtocolVerdict:
+    from flagkit._protocols import check_protocol
+
+    return check_protocol(protocol, settings)
+
+
+@or_protocols(_check_protocol)
 def check(
     circuit: CircuitLike | stim.DetectorErrorModel,
     *,
@@ -49,11 +59,16 @@ def check(
     checkpoint: PathName | None = None,
     timeout: float | None = None,
     progress: Callable[[str], None] | None = None,
+    table: Any = None,
 ) -> Verdict:
     """Proves that a circuit is fault tolerant, or finds a smallest set of faults that breaks it. Both are exact.
 
     A circuit with observables has distance D when no fewer than D faults flip an observable and no detector. A gadget
     without observables has it when s <= D // 2 faults that raise no detector leave an error of weight <= s.
+
+    A Protocol or its JSON file gets a ProtocolVerdict: for each condition of fault tolerance a proof, or runs that
+    clash and the branch that they take. `distance` and `weight` then default to the protocol's own. `table` puts your
+    own corrections in the place of the protocol's, as `Protocol.with_table` does.
 
     Args:
         circuit: A stim.Circuit, a stim.DetectorErrorModel, the path of a file of either or of OpenQASM, or a qiskit
@@ -87,28 +102,17 @@ def check(
         >>> verdict.holds, verdict.distance, len(verdict.faults)
         (False, 2, 2)
     """
-    distance = None if distance is None else vet_distance(distance)
-    likeliest = None if list is None else _vet_number(list, "the number of sets to list", MAX_LISTED_SETS)
+    settings = Settings.of(locals())
     clock = Clock(timeout, progress)
     try:
         with deadline_at(clock.deadline + GRACE_SECONDS):
-            problem = _pose(
-                circuit,
-                {"all_logicals": all_logicals, "hooks": hooks},
-                input=input,
-                code=code,
-                weight=weight,
-                flag_qubits=flag_qubits,
-                input_qubits=input_qubits,
-                blocks=blocks,
-                faults=faults,
-            )
+            problem = _pose(circuit, settings)
             clock.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, problem.digest)
     except OutOfTime:
-        return Verdict(None, Model("unknown", "unknown"), distance, 1, reason="the time ran out while reading")
+        return Verdict(None, Model("unknown", "unknown"), settings.distance, 1, reason="the time ran out while reading")
     with contextlib.nullcontext() if scheduler is None else open_client(scheduler, clock.left()) as clock.client:
-        extras = Extras(hooks=hooks, count=count, likeliest=likeliest, witness=True, erasures=True)
-        return (prove_all_logicals if all_logicals else prove)(problem, distance, clock, extras)
+        extras = Extras(hooks=hooks, count=count, likeliest=settings.list, witness=True, erasures=True)
+        return (prove_all_logicals if all_logicals else prove)(problem, settings.distance, clock, extras)
 
 
 def failing_sets(
@@ -134,18 +138,8 @@ def failing_sets(
         >>> [[fault.line for fault in each.faults] for each in flagkit.failing_sets(model, 3)]
         [[1, 2, 3]]
     """
-    size = _vet_number(size, "the size", MAX_DISTANCE)
-    problem = _pose(
-        circuit,
-        {},
-        input=input,
-        code=code,
-        weight=weight,
-        flag_qubits=flag_qubits,
-        input_qubits=input_qubits,
-        blocks=blocks,
-        faults=faults,
-    )
+    problem = _pose(circuit, Settings.of(locals()))
+    size = whole(size, "the size", 1, MAX_DISTANCE)
     with _refusing(size):
         catalogue = Catalogue(problem)
     for defect in (*problem.defects, *find_defects(catalogue.analysis)[0]):
@@ -167,15 +161,7 @@ def _refusing(size: int) -> Iterator[None]:
         raise InputError(f"the sets of {size} faults cannot be listed: {why}. Use check for a smallest one.") from None
 
 
-def _pose(circuit: Any, for_circuits: dict[str, bool], **options: Any) -> Problem:
-    return pose_model(circuit, **options, **for_circuits) if is_model(circuit) else pose(circuit, **options)
-
-
-def vet_distance(distance: int) -> int:
-    return _vet_number(distance, "the distance", MAX_DISTANCE)
-
-
-def _vet_number(number: int, name: str, most: int) -> int:
-    if isinstance(number, bool) or not isinstance(number, numbers.Integral) or not 1 <= number <= most:
-        raise InputError(f"{name} is {number!r}, but must be a whole number from 1 to {most:,}.")
-    return int(number)
+def _pose(circuit: Any, settings: Settings) -> Problem:
+    if is_model(circuit):
+        return pose_model(circuit, **settings.goal, all_logicals=settings.all_logicals, hooks=settings.hooks)
+    return pose(circuit, **settings.goal)

@@ -2,36 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import sys
-from typing import Any, cast
+from typing import Any
 
 import stim
 
 from flagkit._analysis._proof._problem import Problem
 from flagkit._base._errors import InputError
-from flagkit._circuit._files import decode, read_text, source_name
+from flagkit._circuit._files import peek_text, read_text, source_name
 from flagkit._circuit._timeline import looks_like_model, parse_model
 from flagkit._faults._table import distance_goal
-
-_PEEKED = 2**16
 
 
 def is_model(given: object) -> bool:
     """Whether it is a detector error model, or a file that is named or starts like one."""
     if not isinstance(given, str | os.PathLike):
         return isinstance(given, stim.DetectorErrorModel)
-    name = os.fspath(given)
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        if str(name).lower().endswith(".dem"):
-            return True
-        if name == "-":
-            return looks_like_model(decode(cast(Any, sys.stdin.buffer).peek(_PEEKED), name))
-        if os.path.isfile(name):
-            with open(name, "rb") as file:
-                return looks_like_model(decode(file.read(_PEEKED), name))
-    return False
+    return str(os.fspath(given)).lower().endswith(".dem") or looks_like_model(peek_text(given))
 
 
 def pose_model(model: Any, **options: object) -> Problem:

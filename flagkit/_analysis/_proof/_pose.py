@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import stim
 
 from flagkit._analysis._proof._flag_qubits import name_flags, read_flags, settled_outputs, unread_flags
 from flagkit._analysis._proof._problem import Problem
 from flagkit._analysis._proof._vacuous import vet_observables
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Op, Program
@@ -71,11 +72,11 @@ def pose(
     return dataclasses.replace(problem, defects=tuple(defects), notes=tuple(notes))
 
 
-def pose_problem(program: Program, budget: bool, **options: Any) -> Problem:
+def pose_problem(program: Program, settings: Settings) -> Problem:
     """For an error rate. A circuit that has neither observables nor outputs can only be judged by its harm."""
-    flags = options["flag_qubits"] if isinstance(options["flag_qubits"], list) else ()
+    flags = settings.flag_qubits if isinstance(settings.flag_qubits, list) else ()
     outputs = [q for q in output_qubits(program) if q not in flags]
-    return pose(program, budget=budget or not (program.has_observables or outputs), **options)
+    return pose(program, budget=settings.budget or not (program.has_observables or outputs), **settings.goal)
 
 
 def _load_code(code: CodeLike) -> Code:

@@ -1,18 +1,14 @@
 """Decoders, and sampled error rates with their intervals."""
 
 from flagkit._analysis._sampling._decoding._audit import DecoderWarning
-from flagkit._analysis._sampling._inputs import seconds, strengths, whole
-from flagkit._analysis._sampling._preparing._request import goal_keywords
 from flagkit._analysis._sampling._preparing._resuming import UnderAnyName
 from flagkit._analysis._sampling._results._plots import figure_bytes, save_figure, vet_plot_path
 from flagkit._analysis._sampling._results._records import Curve, Point, Table, tables
 from flagkit._analysis._sampling._results._samples import Samples, notes
-from flagkit._analysis._sampling._running._cluster import connect
 from flagkit._analysis._sampling._running._collect import Collector
-from flagkit._analysis._sampling._running._pool import Pool, available_cores
-from flagkit._analysis._sampling._running._store import open_log, stored_rows
+from flagkit._analysis._sampling._running._store import stored_rows
 from flagkit._analysis._sampling._running._tasks import Task
-from flagkit._analysis._sampling._sample import sample
+from flagkit._analysis._sampling._sample import sample, sample_circuits
 from flagkit._analysis._sampling._shots._jobs import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
 from flagkit._analysis._sampling._shots._locations import Locations
 from flagkit._analysis._sampling._sinter import sinter_decoders, sinter_tasks
@@ -34,7 +30,6 @@ __all__ = [
     "Labels",
     "Locations",
     "Point",
-    "Pool",
     "Rate",
     "Samples",
     "Shots",
@@ -42,23 +37,17 @@ __all__ = [
     "Task",
     "UnderAnyName",
     "Z",
-    "available_cores",
-    "connect",
     "figure_bytes",
     "fit_exponent",
-    "goal_keywords",
     "is_precise",
     "notes",
-    "open_log",
     "sample",
+    "sample_circuits",
     "save_figure",
-    "seconds",
     "sinter_decoders",
     "sinter_tasks",
     "stored_rows",
-    "strengths",
     "tables",
     "total",
     "vet_plot_path",
-    "whole",
 ]

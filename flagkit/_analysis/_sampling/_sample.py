@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-import contextlib
-import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from flagkit._analysis._dispatch import or_protocols
 from flagkit._analysis._sampling._decoding._choosing import has_pymatching
-from flagkit._analysis._sampling._inputs import seconds, whole
 from flagkit._analysis._sampling._methods._by_faults import FaultRun
 from flagkit._analysis._sampling._methods._plain import PlainRun
-from flagkit._analysis._sampling._preparing._request import Request, goal_keywords
-from flagkit._analysis._sampling._preparing._resuming import UnderAnyName, as_begun
+from flagkit._analysis._sampling._preparing._request import Request
+from flagkit._analysis._sampling._preparing._resuming import as_begun
 from flagkit._analysis._sampling._results._records import Curve
 from flagkit._analysis._sampling._results._samples import Samples
-from flagkit._analysis._sampling._running._cluster import connect
 from flagkit._analysis._sampling._running._collect import Collector
-from flagkit._analysis._sampling._running._pool import Pool, available_cores
-from flagkit._analysis._sampling._running._store import open_log
 from flagkit._analysis._selection import Postselect
-from flagkit._base._errors import InputError
+from flagkit._analysis._settings import Settings
 from flagkit._circuit._files import Circuits, PathName
 from flagkit._device._noise import NoiseLike
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
+    from flagkit._protocols import ProtocolSamples
 
 _LONG_RUN = 10**9  # shots times operations, which Stim alone needs about a second for
 
 
+def _sample_protocols(protocols: Any, settings: Settings) -> ProtocolSamples:
+    from flagkit._protocols import sample_protocols
+
+    return sample_protocols(protocols, settings)
+
+
+@or_protocols(_sample_protocols)
 def sample(
     circuits: Circuits,
     p: float | Iterable[float] | None = None,
@@ -58,11 +61,17 @@ def sample(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Callable[[str], None] | None = None,
+    cycles: int = 1,
+    pseudo_threshold: bool = True,
 ) -> Samples:
     """Measures the error rate and the acceptance of circuits, with 95% intervals, and fits the exponent of p.
 
     A circuit with observables is decoded. A gadget is accepted when no detector fires, and is judged by the error
     that it leaves. A budget circuit is accepted when no flag is raised, and fails on any harm.
+
+    Protocols or their JSON files get the logical error rate for each cycle. A shot is `cycles` cycles on a codeword
+    and then ideal decoding. Each point also has the mean `gates` and `measurements` of a cycle, and each curve its
+    `pseudo_threshold`, unless the option of that name is False.
 
     Args:
         circuits: A stim.Circuit or a file, a list of them, or a dict of them by name.
@@ -102,70 +111,40 @@ def sample(
         >>> curve.decoder, 0.002 < curve.points[0].error_rate.value < 0.02
         ('pymatching', True)
     """
-    max_shots = whole(max_shots, "the limit on shots")
-    timeout = seconds(timeout)
-    max_errors = None if max_errors is None else whole(max_errors, "the limit on errors")
-    seed = secrets.randbits(48) if seed is None else whole(seed, "the seed", 0)
-    if workers is not None and scheduler is not None:
-        raise InputError("a cluster has its own workers. Give a number of workers or a scheduler, not both.")
-    workers = available_cores() if workers is None else whole(workers, "the number of workers")
-    say = progress or (lambda message: None)
+    return sample_circuits(circuits, Settings.of(locals()))
 
-    goal = goal_keywords(
-        input=input,
-        code=code,
-        weight=weight,
-        flag_qubits=flag_qubits,
-        input_qubits=input_qubits,
-        blocks=blocks,
-        faults=faults,
-    )
-    request = Request.of(
-        circuits,
-        p,
-        noise=noise,
-        replace_noise=replace_noise,
-        decoder=decoder,
-        custom_decoders=custom_decoders,
-        postselect=postselect,
-        goal=goal,
-        budget=budget,
-        distance=distance,
-    )
 
-    with contextlib.ExitStack() as stack:
-        cluster = stack.enter_context(connect(scheduler))
-        pool = stack.enter_context(contextlib.closing(Pool(workers))) if workers > 1 and not cluster else None
+def sample_circuits(circuits: Circuits, settings: Settings) -> Samples:
+    max_shots, max_errors, by_faults = settings.max_shots, settings.max_errors, settings.by_faults
+    request = Request.of(circuits, settings)
+    with Collector.of(settings) as collector:
         work = max_shots * sum(program.size for programs in request.programs.values() for program in programs.values())
-        if pool and work > _LONG_RUN and not (max_errors or by_faults):
+        if collector.pool and work > _LONG_RUN and not (max_errors or by_faults):
             # The workers load their libraries while this process tests the decoders.
             is_decoded = any(problem.goal.name == "distance" for problem in request.problems.values())
-            pool.start(["pymatching"] if is_decoded and has_pymatching() else [])
+            collector.pool.start(["pymatching"] if is_decoded and has_pymatching() else [])
         subjects = []
         for name in request.problems:
-            say(f"{name}: preparing")
+            collector.say(f"{name}: preparing")
             request.warn(name)
             subjects.append(request.subject(name))
-        is_sweep = len(request.noises) > 1
-        predictions = [subject.predict(say, timeout) if predict and is_sweep else None for subject in subjects]
-        log = stack.enter_context(open_log(csv))
-        subjects = as_begun(subjects, log[0], request, any_name=isinstance(csv, UnderAnyName))
-        collector = Collector(log, seed=seed, pool=pool, cluster=cluster, timeout=timeout, say=say)
+        is_predicted = settings.predict and len(request.noises) > 1
+        predictions = [each.predict(collector.say, settings.timeout) if is_predicted else None for each in subjects]
+        subjects = as_begun(subjects, collector.open_log(), request)
+        collector.begin()
         runs = [(FaultRun if by_faults else PlainRun)(s, collector, max_shots, max_errors) for s in subjects]
         try:
-            with contextlib.closing(collector):
-                complete = True
-                while complete and any([run.plan() for run in runs]):  # noqa: C419 (every run must plan)
-                    complete = collector.run(max_shots * len(runs) if by_faults else None)
+            complete = True
+            while complete and any([run.plan() for run in runs]):  # noqa: C419 (every run must plan)
+                complete = collector.run(max_shots * len(runs) if by_faults else None)
         except KeyboardInterrupt as interrupt:
-            vars(interrupt)["result"] = _samples(runs, predictions, seed, collector.resumed, complete=False)
+            vars(interrupt)["result"] = _samples(runs, predictions, collector, complete=False)
             raise
-    complete = complete and not any(run.is_hurried for run in runs)
-    return _samples(runs, predictions, seed, collector.resumed, complete=complete)
+    return _samples(runs, predictions, collector, complete=complete and not any(run.is_hurried for run in runs))
 
 
 def _samples(
-    runs: Sequence[PlainRun | FaultRun], predictions: Sequence[int | None], seed: int, resumed: int, *, complete: bool
+    runs: Sequence[PlainRun | FaultRun], predictions: Sequence[int | None], collector: Collector, *, complete: bool
 ) -> Samples:
     curves = tuple(
         Curve(
@@ -186,4 +165,4 @@ def _samples(
         for run, predicted in zip(runs, predictions, strict=True)
     )
     stats = tuple(task.stats() for run in runs for task in run.tasks)
-    return Samples(curves, seed, complete, stats, resumed=resumed)
+    return Samples(curves, collector.seed, complete, stats, resumed=collector.resumed)

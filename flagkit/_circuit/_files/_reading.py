@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import os
 import re
 import sys
 import zlib
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_FILE_BYTES
@@ -22,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 4096
+_PEEKED_BYTES = 2**16
 _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 # What editors and web pages leave behind: spaces of other widths, marks of no width, and a typeset minus.
 _LOOKALIKES = str.maketrans(
@@ -106,6 +108,17 @@ def _unmarked_encoding(head: bytes) -> str:
 def read_text(path: PathName) -> str:
     """The text of a file, or of standard input for `-`, in whichever encoding it was saved."""
     return decode(read_bytes(path), source_name(path))
+
+
+def peek_text(path: PathName) -> str:
+    """The start of a file's text, which is left unread. It is empty where that fails, for the reader to explain."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        if os.fspath(path) == "-":
+            return decode(cast(Any, sys.stdin.buffer).peek(_PEEKED_BYTES), "-")
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return decode(file.read(_PEEKED_BYTES), source_name(path))
+    return ""
 
 
 def excerpt(text: str) -> str:

@@ -9,6 +9,7 @@ import stim
 
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_OPERATIONS
+from flagkit._base._options import respelled
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Kind, Op, Program, to_circuit, without_noise
 from flagkit._device._noise._channels import Channels, Noise, class_after, decay_channels, pauli_decay, placed
@@ -20,8 +21,9 @@ from flagkit._device._noise._schedule import Layer, schedule, takes_time
 _LONGEST_LISTED = 8  # a longer gap gets one channel for all its steps
 
 
+@respelled
 def add_noise(
-    circuit: CircuitLike, p: float | None = None, *, noise: NoiseLike = "uniform", replace: bool = False
+    circuit: CircuitLike, p: float | None = None, *, noise: NoiseLike = "uniform", replace_noise: bool = False
 ) -> stim.Circuit:
     """The circuit with noise after each gate application. Instructions tagged `[noiseless]` get none.
 
@@ -30,7 +32,7 @@ def add_noise(
         p: The strength of the noise.
         noise: "uniform", "uniform-idle", "si1000", or rates by class of operation, as in
             `{"two_qubit": 1, "measure": 5}`. The rates are multiples of p, or probabilities when there is no p.
-        replace: Whether to remove the circuit's own noise first. Otherwise a circuit that has noise is refused.
+        replace_noise: Whether to remove the circuit's own noise first. Otherwise a circuit that has noise is refused.
 
     Example:
         >>> import flagkit, stim
@@ -40,7 +42,8 @@ def add_noise(
         CX 0 2
         DEPOLARIZE2(0.001) 0 2
     """
-    return to_circuit(with_noise(load_program(circuit), Noise.of(parse_model(noise).at(p)), replace=replace).body)
+    rates = Noise.of(parse_model(noise).at(p))
+    return to_circuit(with_noise(load_program(circuit), rates, replace=replace_noise).body)
 
 
 def with_noise(
@@ -61,7 +64,7 @@ def with_noise(
         line = next(op.line for op in program.ops() if op.is_noisy)
         raise InputError(
             f"{program.place(line)}: the circuit has noise of its own. Leave out p (--p) and the noise model to keep "
-            "that noise, or ask to replace it with replace=True (--replace-noise)."
+            "that noise, or ask to replace it with replace_noise=True (--replace-noise)."
         )
     writer = _Writer(noise, first_clock, {} if classes is None else classes)
     return writer.write(Program(without_noise(program.body), program.name))

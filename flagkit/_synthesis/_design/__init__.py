@@ -1,5 +1,6 @@
 """The designer: finds flags, writes them into the circuit, and has the result proved."""
 
+from flagkit._base._options import vet_effort
 from flagkit._synthesis._design._distance._frugal import fewest_qubits
 from flagkit._synthesis._design._distance._search import DistanceSearch
 from flagkit._synthesis._design._improve import improve_flags
@@ -13,7 +14,7 @@ from flagkit._synthesis._design._output._fit import DeviceFit
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Cost, Flag, Prediction, Protection, Tap
 from flagkit._synthesis._design._output._stripping import without_flags
-from flagkit._synthesis._design._protect import choose_objective, circuit_cost, protect, vet_effort
+from flagkit._synthesis._design._protect import choose_objective, circuit_cost, protect
 from flagkit._synthesis._design._timing._timetable import Plan
 
 __all__ = [

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
-import numbers
 import os
 import random
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from flagkit._analysis._proof import Analysis, Problem, Verdict, find_defects, pose, vet_all_logicals, vet_distance
+from flagkit._analysis._proof import Analysis, Problem, Verdict, find_defects, pose, vet_all_logicals
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
-from flagkit._base._limits import MAX_FLAGS
+from flagkit._base._options import respelled, vet_effort
+from flagkit._base._seeds import choose_seed
 from flagkit._circuit._files import CircuitLike, PathName, load_program
 from flagkit._circuit._timeline import Program, without_noise
 from flagkit._device._graphs import read_coupling
@@ -33,9 +33,8 @@ from flagkit._synthesis._design._rate._lowest import lower_errors
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
 
-EFFORTS = {"low": 0.1, "default": 1.0, "high": 10.0}
 
-
+@respelled
 def protect(
     circuit: CircuitLike,
     *,
@@ -58,7 +57,7 @@ def protect(
     one_wire: bool = False,
     coupling: Iterable[tuple[int, int]] | PathName | None = None,
     effort: str | float = "default",
-    seed: int = 0,
+    seed: int | None = 0,
     timeout: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Protection:
@@ -93,45 +92,38 @@ def protect(
         >>> result.reached, result.proof.holds, result.cost.gates
         (True, True, 2)
     """
+    return protect_circuit(circuit, Settings.of(locals()))
+
+
+def protect_circuit(circuit: CircuitLike, settings: Settings) -> Protection:
+    distance, flags, coupling = settings.distance, settings.flags, settings.coupling
     if distance is not None and flags is not None:
         raise InputError("give one goal: a distance to reach (--distance D), or a budget of flags (--flags K).")
-    if flags is not None and (not isinstance(flags, numbers.Integral) or not 0 <= flags <= MAX_FLAGS):
-        raise InputError(f"the number of flags is {flags!r}, but must be a whole number from 0 to {MAX_FLAGS}.")
-    distance = None if distance is None else vet_distance(distance)
-    amount = vet_effort(effort)
-    clock = Clock(timeout, progress)
-    program, noisy = _with_noise_settled(load_program(circuit), choose_noise(noise, p, replace_noise))
-    default = "gates" if faults == "standard" and program.has_noise else choose_objective(None, noisy)
-    minimise = choose_objective(minimise or default, noisy)
+    amount = vet_effort(settings.effort)
+    seed = choose_seed(settings.seed)
+    clock = Clock(settings.timeout, settings.progress)
+    program, noisy = _with_noise_settled(load_program(circuit), settings.noisy)
+    default = "gates" if settings.faults == "standard" and program.has_noise else choose_objective(None, noisy)
+    minimise = choose_objective(settings.minimise or default, noisy)
     if distance is None and flags is None and minimise != "errors":
         raise InputError(
             "give one goal: a distance to reach (--distance D), a budget of flags (--flags K), or the noise under "
             "which the errors are to be minimised (--noise MODEL --p P)."
         )
-    problem = pose(
-        program,
-        input=input,
-        code=code,
-        weight=weight,
-        flag_qubits=flag_qubits,
-        input_qubits=input_qubits,
-        blocks=blocks,
-        faults=faults,
-        budget=flags is not None,
-    )
+    problem = pose(program, **settings.goal, budget=flags is not None)
     edges = read_coupling(coupling, circuit=problem.program) if isinstance(coupling, str | os.PathLike) else coupling
     edges = None if edges is None else list(edges)
-    if all_logicals:
+    if settings.all_logicals:
         vet_all_logicals(problem)
-    rules = Rules.of(problem.program, minimise, one_wire, edges, kinds, max_qubits)
+    rules = Rules.of(problem.program, minimise, settings.one_wire, edges, settings.kinds, settings.max_qubits)
     if edges is not None:
         problem = dataclasses.replace(problem, notes=(*problem.notes, *vet_fit(problem.program, edges)))
     if flags is not None:
         folded = Folded.of(problem.program, {})
         _refuse(problem, (*problem.defects, *find_defects(Analysis(problem, 1, folded))[0]))
         machine = Machine.of(problem.program, noisy or choose_noise(None, STANDARD_P))
-        return spend(Job(problem, machine, rules, None), flags, amount, random.Random(int(seed)), clock)
-    job = Job(problem, Machine.of(problem.program, noisy), rules, distance, all_logicals)
+        return spend(Job(problem, machine, rules, None), flags, amount, random.Random(seed), clock)
+    job = Job(problem, Machine.of(problem.program, noisy), rules, distance, settings.all_logicals)
     try:
         before = job.verdict(problem, clock)
     except KeyboardInterrupt as interrupt:
@@ -141,7 +133,7 @@ def protect(
     if distance is not None and (before.holds is None or (before.holds and minimise != "errors")):
         return job.unchanged("reached" if before else "undecided", before)
     job = dataclasses.replace(job, problem=problem.for_design(distance or 3))
-    search = functools.partial(_search, job, before, amount, int(seed), clock)
+    search = functools.partial(_search, job, before, amount, seed, clock)
     if minimise == "qubits":
         return fewest_qubits(lambda: search(default), lambda: search("qubits"))
     return search(minimise)
@@ -176,16 +168,6 @@ def circuit_cost(circuit: CircuitLike) -> Cost:
         100 two-qubit gates, 2 qubits, depth 200
     """
     return Cost.of(load_program(circuit))
-
-
-def vet_effort(effort: str | float) -> float:
-    try:
-        amount = float(EFFORTS.get(effort, effort) if isinstance(effort, str) else effort)
-    except (TypeError, ValueError):
-        amount = math.nan
-    if not 0 <= amount < math.inf:
-        raise InputError(f"the effort is {effort!r}, but must be low, default, high, or a multiple such as 2.5.")
-    return amount
 
 
 def _refuse(problem: Problem, defects: Iterable[str]) -> None:

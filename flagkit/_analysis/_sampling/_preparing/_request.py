@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flagkit._analysis._sampling._decoding._choosing import is_auto
-from flagkit._analysis._sampling._inputs import strengths
 from flagkit._analysis._sampling._preparing import _subject
-from flagkit._analysis._selection import Postselect, modes_by_name, select, unused_selection
+from flagkit._analysis._selection import modes_by_name, select, unused_selection
+from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._circuit._files import Circuits, named_programs
 from flagkit._circuit._timeline import Program, vet_size
-from flagkit._device._noise import NoiseLike, Noisy, choose_noise
+from flagkit._device._noise import Noisy
 
 if TYPE_CHECKING:
     from flagkit._analysis._proof import Problem
@@ -47,38 +46,21 @@ class Request:
     noises: dict[float | None, Noisy]
     programs: dict[str, Programs]
     postselect: dict[str, str | None]
-    flag_qubits: Sequence[int] | None
-    decoder: Any
-    custom_decoders: Mapping[str, Any] | None
-    distance: int | None
+    settings: Settings
 
     @staticmethod
-    def of(
-        circuits: Circuits,
-        p: float | Iterable[float] | None,
-        *,
-        noise: NoiseLike | None,
-        replace_noise: bool,
-        decoder: Any,
-        custom_decoders: Mapping[str, Any] | None,
-        postselect: Postselect,
-        goal: Mapping[str, Any],
-        budget: bool = False,
-        distance: int | None = None,
-    ) -> Request:
-        """The arguments are those of `sample`, and `goal` has those that it shares with `check`."""
+    def of(circuits: Circuits, settings: Settings) -> Request:
         from flagkit._analysis._proof import pose_problem
 
-        ps: Sequence[float | None] = strengths(p) or [None]
-        noises = {each: choose_noise(noise, each, replace_noise or goal.get("faults") == "standard") for each in ps}
-        problems = {name: pose_problem(program, budget, **goal) for name, program in named_programs(circuits).items()}
-        _vet_options({problem.goal.name for problem in problems.values()}, decoder, distance)
-        modes = modes_by_name(postselect, problems)
+        noises = settings.sweep
+        problems = {name: pose_problem(program, settings) for name, program in named_programs(circuits).items()}
+        _vet_options({problem.goal.name for problem in problems.values()}, settings)
+        modes = modes_by_name(settings.postselect, problems)
         programs = {}
         for name, problem in problems.items():
             vet_size(problem.program)
             programs[name] = {each: noisy.apply(problem.program) for each, noisy in noises.items()}
-        return Request(problems, noises, programs, modes, goal["flag_qubits"], decoder, custom_decoders, distance)
+        return Request(problems, noises, programs, modes, settings)
 
     @property
     def faintest(self) -> Noisy:
@@ -93,36 +75,23 @@ class Request:
 
     def subject(self, name: str, variant: Variant = TODAYS) -> _subject.Subject:
         problem = self.problems[name]
+        settings = self.settings
         noise = self.faintest.name
         programs = self.programs[name]
         if variant.first_clock:
             programs = {p: noisy.apply(problem.program, first_clock=True) for p, noisy in self.noises.items()}
         if problem.goal.name == "distance":
-            selection = select(problem, self.postselect[name], self.flag_qubits, tags_suffice=variant.first_flags)
-            decoder = variant.decoder or self.decoder
-            return _subject.experiment(name, problem, noise, programs, selection, decoder, self.custom_decoders)
+            selection = select(problem, self.postselect[name], settings.flag_qubits, tags_suffice=variant.first_flags)
+            decoder = variant.decoder or settings.decoder
+            return _subject.experiment(name, problem, noise, programs, selection, decoder, settings.custom_decoders)
         if problem.goal.name == "weight":
-            return _subject.gadget(name, problem, noise, programs, self.distance, self.postselect[name])
+            return _subject.gadget(name, problem, noise, programs, settings.distance, self.postselect[name])
         return _subject.budget(name, problem, noise, programs)
 
 
-def goal_keywords(**options: Any) -> dict[str, Any]:
-    """The options of `check`, with their qubits as lists, since each circuit reads them again."""
-
-    def listed(value: Any) -> Any:
-        return [listed(item) for item in value] if isinstance(value, Iterable) and not isinstance(value, str) else value
-
-    with_qubits = options.keys() & {"flag_qubits", "input_qubits", "blocks"}
-    return options | {name: listed(options[name]) for name in with_qubits}
-
-
-def _vet_options(goals: set[str], decoder: Any, distance: int | None) -> None:
+def _vet_options(goals: set[str], settings: Settings) -> None:
     """Refuses an option that applies to none of the circuits."""
-    from flagkit._analysis._proof import vet_distance
-
-    if "distance" not in goals and not is_auto(decoder):
+    if "distance" not in goals and not is_auto(settings.decoder):
         raise InputError("gadgets and budget circuits are not decoded. Leave out the decoder (--decoder).")
-    if distance is not None:
-        vet_distance(distance)
-        if "weight" not in goals:
-            raise InputError("only the errors of a gadget depend on a distance. Leave out the distance (--distance).")
+    if "weight" not in goals and settings.distance is not None:
+        raise InputError("only the errors of a gadget depend on a distance. Leave out the distance (--distance).")

@@ -31,11 +31,11 @@ class UnderAnyName:
         return os.fspath(self.path)
 
 
-def as_begun(subjects: Sequence[Subject], stored: Stats, request: Request, *, any_name: bool) -> list[Subject]:
+def as_begun(subjects: Sequence[Subject], stored: Stats, request: Request) -> list[Subject]:
     """Each subject in the form in which the file has shots of it. No two get the same rows."""
     rows = {key: row for key, row in stored.items() if is_ours(row) and _is_asked_for(row.json_metadata, request)}
     found = [_in_stored_form(subject, _named(rows, subject.name), request) for subject in subjects]
-    if not any_name:
+    if not isinstance(request.settings.csv, UnderAnyName):
         return found
     taken = set().union(*(_stored_keys(subject, rows) for subject in found))
     for place, subject in enumerate(found):
@@ -97,7 +97,7 @@ def _variants(subject: Subject, rows: Stats, request: Request) -> Iterator[Varia
     idles = any(noisy.model and noisy.noise.has_idling for noisy in request.noises.values())
     on_flags = subject.kind == "experiment" and request.postselect[subject.name] == FLAGS
     decoders: list[str | None] = [None]
-    if is_auto(request.decoder) and subject.decoder.searches:
+    if is_auto(request.settings.decoder) and subject.decoder.searches:
         decoders += sorted({row.decoder for row in rows.values()} & {*SEARCHES, "pymatching"} - {subject.decoder.name})
     choices = itertools.product(sorted({False, idles}), sorted({False, on_flags}), decoders)
     variants = [variant for variant in itertools.starmap(Variant, choices) if variant != TODAYS]

@@ -6,21 +6,27 @@ quick shots are not favoured, and the total in the CSV file says exactly where a
 
 from __future__ import annotations
 
+import contextlib
 import math
 import queue
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
-from flagkit._analysis._sampling._running._pool import Answer, Backend, Unportable, WorkerLost, dumps
+from flagkit._analysis._sampling._running._cluster import connect
+from flagkit._analysis._sampling._running._pool import Answer, Backend, Pool, Unportable, WorkerLost, dumps
 from flagkit._analysis._sampling._running._status import seconds_to_go, share_done, status
-from flagkit._analysis._sampling._running._store import Append, Stats
+from flagkit._analysis._sampling._running._store import Stats, open_log
 from flagkit._analysis._sampling._running._tasks import Batch, Task, csv_row
 from flagkit._analysis._sampling._shots._jobs import Chunk, Job, Runner, Tally
+from flagkit._analysis._settings import Settings
 from flagkit._base._compiling import stopped_for_compiling
 from flagkit._base._deadline import OutOfTime, deadline_at
 from flagkit._base._errors import InputError
+from flagkit._base._options import whole
+from flagkit._base._seeds import choose_seed
+from flagkit._base._workers import available_cores
 
 _SOLO_SECONDS = 1.5  # work that takes less than this is done before worker processes could start
 _ATTEMPTS = 4
@@ -33,30 +39,41 @@ _POLL_SECONDS = 0.5
 class Collector:
     """One run of sampling. It works in this process until the work that remains is worth starting others."""
 
-    def __init__(
-        self,
-        log: tuple[Stats, Append],
-        *,
-        seed: int,
-        pool: Backend | None,
-        cluster: Backend | None,
-        timeout: float | None,
-        say: Callable[[str], None],
-    ) -> None:
-        self._stored, self._append = log
-        self._seed = seed
-        self._pool = pool
-        self._timeout = timeout or math.inf
-        self.say = say
-        self._backend = cluster
+    def __init__(self, settings: Settings, stack: contextlib.ExitStack) -> None:
+        if settings.workers is not None and settings.scheduler is not None:
+            raise InputError("a cluster has its own workers. Give a number of workers or a scheduler, not both.")
+        self.seed = whole(choose_seed(None) if settings.seed is None else settings.seed, "the seed", 0)
+        self.say = settings.say
+        self._csv = settings.csv
+        self._stack = stack
+        self._timeout = settings.timeout or math.inf
+        self._backend: Backend | None = stack.enter_context(connect(settings.scheduler))
+        workers = 1 if self._backend else settings.workers or available_cores()
+        self.pool = stack.enter_context(contextlib.closing(Pool(workers))) if workers > 1 else None
         self._answers: queue.SimpleQueue[tuple[Batch, Answer]] = queue.SimpleQueue()
         self._tasks: list[Task] = []
         self._running = 0
-        self._start = self._written = time.monotonic()
-        self.deadline = self._start + self._timeout
         self.resumed = 0  # shots that came from the CSV file
         self._fraction = 0.0
         self._runner = Runner()
+
+    @staticmethod
+    @contextlib.contextmanager
+    def of(settings: Settings) -> Iterator[Collector]:
+        """With its workers, which end with the block."""
+        with contextlib.ExitStack() as stack:
+            yield Collector(settings, stack)
+
+    def open_log(self) -> Stats:
+        """What the CSV file holds already. The last counts are added to it when the block ends."""
+        self._stored, self._append = self._stack.enter_context(open_log(self._csv))
+        self._stack.callback(self._write)
+        return self._stored
+
+    def begin(self) -> None:
+        """The timeout counts from here."""
+        self._start = self._written = time.monotonic()
+        self.deadline = self._start + self._timeout
 
     @property
     def time_left(self) -> float:
@@ -98,9 +115,6 @@ class Collector:
                 self._report(planned_shots)
         return True
 
-    def close(self) -> None:
-        self._write()
-
     @property
     def _period(self) -> float:
         """Seconds for a batch, and between rows. It grows so that long runs keep a short file."""
@@ -109,14 +123,14 @@ class Collector:
     def _consider_pool(self, tasks: Sequence[Task]) -> None:
         spent = sum(task.spent for task in self._tasks)
         left = seconds_to_go(tasks)
-        if self._pool and spent > _SOLO_SECONDS / 15 and min(max(left, spent / 2), self.time_left) > _SOLO_SECONDS:
+        if self.pool and spent > _SOLO_SECONDS / 15 and min(max(left, spent / 2), self.time_left) > _SOLO_SECONDS:
             try:
                 for task in tasks:
                     dumps(task.job)
-                self._backend = self._pool
+                self._backend = self.pool
             except Unportable as error:
                 warnings.warn(f"sampling on one core, since {error}", stacklevel=2)
-                self._pool = None
+                self.pool = None
 
     def _next_batch(self, tasks: Sequence[Task], slots: int) -> Batch | None:
         """The next chunks of the task that has had the least time."""
@@ -131,7 +145,7 @@ class Collector:
         share = min(seconds / task.pace if task.pace else 0, (task.horizon - start) / slots, 8 * start)
         chunks: list[Chunk] = []
         while end < task.max_shots and (not chunks or end - start < share):
-            chunks.append(task.job.chunk(end, task.max_shots, self._seed))
+            chunks.append(task.job.chunk(end, task.max_shots, self.seed))
             end += chunks[-1].shots
         task.batches.append(Batch(task, chunks, end))
         return task.batches[-1]
@@ -184,7 +198,7 @@ class Collector:
             for counts, seconds in ready:
                 if task.done:
                     break
-                counts[f"seed={self._seed}"] = counts["shots"]
+                counts[f"seed={self.seed}"] = counts["shots"]
                 # Each total is replaced whole, so that Ctrl-C cannot leave half a chunk in it.
                 task.unwritten = task.unwritten + counts
                 task.counts = task.counts + counts

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import os
 import pickle
 import queue
 import threading
@@ -33,10 +32,6 @@ class Backend(Protocol):
 
     def submit(self, job: Job, chunks: Sequence[Chunk], reply: Reply) -> None:
         """Starts a batch. Its answer is passed to `reply`, from any thread."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def dumps(job: Job) -> bytes:
