@@ -19,6 +19,7 @@ NOTEBOOK = Path(__file__).parents[1] / "docs" / "tutorial.ipynb"
 REPORTS = {
     "Code",
     "Curve",
+    "Device",
     "DeviceFit",
     "Estimate",
     "FailingSet",
