@@ -83,7 +83,7 @@ class Samples:
         return "\n\n".join((*(table.text() for table in tables(self.curves)), "\n".join(notes(self))))
 
     def __repr__(self) -> str:
-        return f"<Samples of {', '.join(repr(curve.name) for curve in self.curves)}, seed {self.seed}>"
+        return f"<{type(self).__name__} of {', '.join(repr(curve.name) for curve in self.curves)}, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{html.escape(note)}</li>" for note in notes(self))
