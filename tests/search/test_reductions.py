@@ -11,7 +11,7 @@ import pytest
 from flagkit._faults._search import Clock, InformationSets, Table, _smallest, lister, smallest_set
 from flagkit._faults._search._jobs import Chunk, new_control
 from flagkit._faults._search._large import _lookups, _model, _routes, _search, _symmetry
-from flagkit._faults._search._large._collapse import collapse, collapses
+from flagkit._faults._search._large._collapse import Timing, collapse, collapses
 from flagkit._faults._search._large._model import Model, all_sets, members_of
 from flagkit._faults._search._large._routes import CollapsedJob, DirectJob, build_lifts
 from flagkit._faults._search._large._symmetry import Verifier, find_symmetries, orbits_of
@@ -93,7 +93,7 @@ def test_symmetry_and_exchanges_keep_the_distance(make, seeds):
 def test_the_collapse_and_its_lifts_keep_the_distance():
     assert [seed for seed in range(24) if not collapsed_agrees(seed)] == []
     cases = [with_distance(cyclic_memory, seed) for seed in range(24)]
-    gaps = {distance - plain_distance(next(collapses(table)).table) for _, table, distance in cases}
+    gaps = {distance - plain_distance(next(collapses(table, Timing.of(table))).table) for _, table, distance in cases}
     assert gaps >= {0, 1, 2} and min(gaps) == 0
 
 

@@ -8,9 +8,9 @@ from flagkit._faults._search._graphlike import is_graphlike, shortest_cycle
 from flagkit._faults._search._information_sets import InformationSets
 from flagkit._faults._search._jobs import OutOfWork
 from flagkit._faults._search._long import LONG_WORK, Lister, LongSearch, find_plainly, large_search, lister
-from flagkit._faults._search._smallest import can_fail, smallest_set
+from flagkit._faults._search._smallest import smallest_set
 from flagkit._faults._search._split import split
-from flagkit._faults._search._table import Table, as_words, pack, syndrome_hashes, unpack
+from flagkit._faults._search._table import Table, as_words, can_fail, pack, syndrome_hashes, unpack
 from flagkit._faults._search._undetected import Sets, Undetected, linear_hashes
 
 __all__ = [

@@ -17,9 +17,11 @@ LONG_WORK = 4e7  # of the plain search at one size, which is about what it costs
 
 
 class LongSearch(Protocol):
-    """The search for the distance of a large table. `best` is the smallest failing set that it has met, or ()."""
+    """The search for the distance of a large table."""
 
-    best: tuple[int, ...]
+    @property
+    def best(self) -> tuple[int, ...]:
+        """The smallest failing set that it has met, or ()."""
 
     def find(self, size: int, clock: Clock) -> list[int] | None:
         """A failing set of this size, given that none is smaller."""

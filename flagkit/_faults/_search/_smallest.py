@@ -5,23 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from flagkit._base._gf2 import Span
-from flagkit._base._stopping import Clock, in_time
+from flagkit._base._stopping import Clock
 from flagkit._faults._search._ball import Ball
 from flagkit._faults._search._clusters import Clusters
 from flagkit._faults._search._graphlike import is_graphlike, shortest_cycle
 from flagkit._faults._search._long import LONG_WORK, large_search
-from flagkit._faults._search._table import Table, unpack
-
-
-def can_fail(table: Table) -> bool:
-    """Whether any undetected set, of any size, has a non-zero logical effect."""
-    span = Span()
-    for m, logical in in_time(enumerate(table.logical), 256):
-        rest, effect = span.add(sum(1 << d for d in table.lit(m)), unpack(logical))
-        if effect and not rest:
-            return True
-    return False
+from flagkit._faults._search._table import Table, can_fail
 
 
 def smallest_set(effects: Sequence[tuple[int, int]], clock: Clock | None = None) -> list[int] | None:

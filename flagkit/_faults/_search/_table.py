@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flagkit._base._gf2 import bits
+from flagkit._base._gf2 import Span, bits
 from flagkit._base._jit import Floats, Ints
+from flagkit._base._stopping import in_time
 
 
 class Table(NamedTuple):
@@ -65,6 +66,16 @@ class Table(NamedTuple):
         """For each logical bit that some mechanism flips, a 1 for those that do."""
         for bit in bits(unpack(np.bitwise_or.reduce(self.logical, axis=0))):
             yield self.logical[:, bit >> 6] >> (bit & 63) & 1
+
+
+def can_fail(table: Table) -> bool:
+    """Whether any undetected set, of any size, has a non-zero logical effect."""
+    span = Span()
+    for m, logical in in_time(enumerate(table.logical), 256):
+        rest, effect = span.add(sum(1 << d for d in table.lit(m)), unpack(logical))
+        if effect and not rest:
+            return True
+    return False
 
 
 def scrambled(words: Ints) -> Ints:

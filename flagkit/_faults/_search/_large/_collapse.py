@@ -18,7 +18,7 @@ from flagkit._base._stopping import check_deadline, in_time
 from flagkit._faults._search._table import Table, syndrome_hashes, unpack
 from flagkit._faults._search._undetected import linear_hashes
 
-_UNPLACED = -1
+UNPLACED = -1
 _PERIODS_TRIED = 3
 _MAX_GROUPS = 2**13  # past this the small model is not small
 
@@ -30,17 +30,36 @@ class Collapse(NamedTuple):
     images: Ints
 
 
-def collapses(table: Table) -> Iterator[Collapse]:
+class Timing(NamedTuple):
+    """A guess at a table's rounds, as pairs of detectors that are one check's in two rounds.
+
+    Attributes:
+        repeats: Pairs that are a round apart, and on which the mechanisms repeat.
+        edges: Pairs that a mechanism lights alone, as a wrong result does.
+    """
+
+    repeats: Ints
+    edges: Ints
+
+    @staticmethod
+    def of(table: Table) -> Timing:
+        starts = table.ptr[:-1][(np.diff(table.ptr) == 2) & ~table.logical.any(axis=1)]
+        edges = np.stack([table.dets[starts], table.dets[starts + 1]], axis=1)
+        periods = [period for period, _ in Counter((edges[:, 1] - edges[:, 0]).tolist()).most_common(_PERIODS_TRIED)]
+        return Timing(max((_repeats(table, period) for period in periods), key=len, default=edges), edges)
+
+    @property
+    def period(self) -> int:
+        """The number of detectors in a round, or 0 where nothing repeats."""
+        return int(self.repeats[0, 1] - self.repeats[0, 0]) if len(self.repeats) else 0
+
+
+def collapses(table: Table, timing: Timing) -> Iterator[Collapse]:
     """The small models that are worth a try, from the likeliest to be tight."""
-    starts = table.ptr[:-1][(np.diff(table.ptr) == 2) & ~table.logical.any(axis=1)]
-    # A wrong result lights its check's detectors in two rounds, and does nothing else.
-    edges = np.stack([table.dets[starts], table.dets[starts + 1]], axis=1)
-    periods = [period for period, _ in Counter((edges[:, 1] - edges[:, 0]).tolist()).most_common(_PERIODS_TRIED)]
-    repeats = max((_repeats(table, period) for period in periods), key=len, default=edges)
-    for links in (repeats, edges):
-        groups = _linked(table.num_dets, links)
+    for links in timing:
+        groups = linked(table.num_dets, links)
         if len(links) and groups.max() < _MAX_GROUPS:
-            groups = _with_ends(table, groups)
+            groups = with_ends(table, groups)
             if groups.max() < _MAX_GROUPS and 2 * len((small := collapse(table, groups)).table.mass) <= len(table.mass):
                 yield small
 
@@ -66,29 +85,34 @@ def _repeats(table: Table, period: int) -> Ints:
     recurring = np.bincount(table.dets[recurs.repeat(np.diff(table.ptr))], minlength=table.num_dets)
     earlier = (2 * recurring > np.bincount(table.dets, minlength=table.num_dets)).nonzero()[0]
     check_deadline()
-    return np.stack([earlier, earlier + period], axis=1)
+    links = np.stack([earlier, earlier + period], axis=1)
+    # Where the last rounds number their detectors in another order, a few pairs recur by chance.
+    chains = linked(table.num_dets, links)[earlier]
+    lengths = np.bincount(chains)[chains]
+    kept: Ints = links[2 * lengths >= np.median(lengths)] if len(links) else links
+    return kept
 
 
-def _linked(count: int, links: Ints) -> Ints:
-    """The number of each detector's connected group, or _UNPLACED for those without a link."""
+def linked(count: int, links: Ints) -> Ints:
+    """The number of each detector's connected group, or UNPLACED for those without a link."""
     leaders = np.arange(count)
     while (leaders[links[:, 0]] != leaders[links[:, 1]]).any():
         ends = leaders[links]
         np.minimum.at(leaders, ends.max(axis=1), ends.min(axis=1))
         while not np.array_equal(leaders[leaders], leaders):
             leaders = leaders[leaders]
-    groups = np.full(count, _UNPLACED)
-    linked = np.unique(links)
-    groups[linked] = np.unique(leaders[linked], return_inverse=True)[1]
+    groups = np.full(count, UNPLACED)
+    members = np.unique(links)
+    groups[members] = np.unique(leaders[members], return_inverse=True)[1]
     return groups
 
 
-def _with_ends(table: Table, linked: Ints) -> Ints:
+def with_ends(table: Table, placed: Ints) -> Ints:
     """Places the other detectors, as those of the first and last rounds, whose order and mechanisms often differ.
 
     One joins the group in which most of its mechanisms become ones that the small model has, or else stays alone.
     """
-    groups = linked.tolist()
+    groups = placed.tolist()
     shift = max(groups) + 1  # an effect has a bit for each group, and the logical bits above those
     pending = list(zip(table.lit_lists(), map(unpack, table.logical), strict=True))
     known = {0}
@@ -100,7 +124,7 @@ def _with_ends(table: Table, linked: Ints) -> Ints:
             effect = logical << shift
             unplaced = []
             for d in lit:
-                if groups[d] == _UNPLACED:
+                if groups[d] == UNPLACED:
                     unplaced.append(d)
                 else:
                     effect ^= 1 << groups[d]
@@ -116,12 +140,12 @@ def _with_ends(table: Table, linked: Ints) -> Ints:
         for d, effects in in_time(wanting.items(), 64):
             votes = Counter(group for effect in effects for group in missing.get(effect, ()))
             votes.update(g for effect in effects for g in bits(effect % (1 << shift)) if effect ^ 1 << g in known)
-            (best, most), (_, second) = [*votes.most_common(2), (_UNPLACED, 0), (_UNPLACED, 0)][:2]
+            (best, most), (_, second) = [*votes.most_common(2), (UNPLACED, 0), (UNPLACED, 0)][:2]
             if most > second and 2 * most > len(effects):
                 groups[d] = best
-        if all(groups[d] == _UNPLACED for d in wanting):
+        if all(groups[d] == UNPLACED for d in wanting):
             break
     placed = np.array(groups, dtype=np.int64)
-    alone = placed == _UNPLACED
+    alone = placed == UNPLACED
     placed[alone] = shift + np.arange(alone.sum())
     return placed

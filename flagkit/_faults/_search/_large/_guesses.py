@@ -1,4 +1,8 @@
-"""Ever smaller failing sets, for upper bounds: a guess is improved by exchanging a few members at a time."""
+"""Ever smaller failing sets, for upper bounds: a guess is improved by exchanging a few members at a time.
+
+This descent does not run on the annealing driver. Proofs lie below `_synthesis`, where that is, and it needs nothing of
+it: it has no temperature and no population, and its caller takes every set that a step meets, to lift it.
+"""
 
 from __future__ import annotations
 

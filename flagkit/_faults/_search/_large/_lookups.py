@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from flagkit._base._jit import Ints
@@ -13,6 +15,7 @@ from flagkit._faults._search._table import Table, scrambled, syndrome_hashes
 from flagkit._faults._search._undetected import linear_hashes
 
 _ENTRIES_PER_WORD = 4  # of a filter, which then passes under 2% of other hashes
+MOST_PAIRED = math.isqrt(MAX_PAIR_FILTER_BYTES * _ENTRIES_PER_WORD // 8)  # mechanisms, for a filter of their pairs
 _SPARSE = 16  # the filter of single mechanisms is small, so it can be this many times emptier
 _ALL_PAIRS = 1200  # up to this many mechanisms every pair may be rivals, and past it those that share a detector
 _MAX_PAIRS = 2**22

@@ -21,6 +21,7 @@ from flagkit._faults._search._table import Table, syndrome_hashes
 _SET_WORK = 3_000  # of Python, for each set that a kernel returns
 _SET_BYTES = 400
 _BOUND_WORK = 3e6  # for a lift that can only give an upper bound
+_BOUND_SHARE = 1 / 16  # of a chunk's work goes into such lifts, past the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def build_lifts(table: Table, small: Collapse) -> Lifts:
         first=first,
         touching=touching,
         images=images,
-        first_copy=np.append(0, np.bincount(images).cumsum()),
+        first_copy=np.append(0, np.bincount(images, minlength=count + 1).cumsum()),
         copies=images.argsort(kind="stable"),
         hashes=hashes,
         is_hash=is_hash,
@@ -79,15 +80,19 @@ class CollapsedJob:
     irreducible one, so it is enough to lift all of those. The walk gives the ones without rivals. Any other becomes
     cheaper by an exchange that brings in at most two mechanisms. So it holds all but two members of a cheaper
     irreducible set, and is found from that one.
+
+    Attributes:
+        shifts: The model's symmetries that the real table lacks, the identity apart. A set is lifted under each.
     """
 
     model: Model
     lifts: Lifts
     size: int
+    shifts: tuple[Ints, ...] = ()
 
     @property
     def digest(self) -> str:
-        return f"{digest_of(*self.lifts[:3], self.lifts.images)} {self.model.digest} {self.size}"
+        return f"{digest_of(*self.lifts[:3], self.lifts.images, *self.shifts)} {self.model.digest} {self.size}"
 
     def run(self, chunk: Chunk, control: Ints) -> Outcome:
         sets, walked, complete = all_sets(self.model.lookups, self.model.walk(self.size, chunk), control)
@@ -95,14 +100,16 @@ class CollapsedJob:
         seen = set(pending)
         bound: tuple[int, ...] = ()
         lifting = _SET_WORK * len(sets)
+        bounding = 0
         while pending and complete:
             small = pending.pop()
-            lifted = lift(self.lifts, small, self.size, chunk.max_work - walked - lifting, control)
+            lifted = self._lift(small, chunk.max_work - walked - lifting, control)
             lifting += lifted.work
             if lifted.best:
                 return Outcome(lifted.best, walked + lifting, True, lifting)
-            if not bound:
+            if not bound and bounding <= _BOUND_SHARE * (walked + lifting):
                 bound, work, *_ = lift(self.lifts, small, self.size + 1, _BOUND_WORK, control)
+                bounding += work
                 lifting += work
             dearer, work, complete = self._dearer(small, chunk.max_work - walked - lifting, control)
             lifting += work
@@ -112,6 +119,15 @@ class CollapsedJob:
             if _SET_BYTES * len(seen) > MAX_SEARCH_BYTES:
                 raise BallTooLarge
         return Outcome(bound, walked + lifting, complete, lifting)
+
+    def _lift(self, small: tuple[int, ...], max_work: float, control: Ints) -> Outcome:
+        work = 0
+        for members in (small, *(shift[list(small)].tolist() for shift in self.shifts)):
+            lifted = lift(self.lifts, members, self.size, max_work - work, control)
+            work += lifted.work
+            if lifted.best or not lifted.complete:
+                break
+        return lifted._replace(work=work)
 
     def _cost(self, members: tuple[int, ...]) -> tuple[int, ...]:
         return int(self.model.costs[list(members)].sum()), *members
