@@ -135,7 +135,7 @@ class FoldChain(CompiledChain[Fold]):
 
 
 @inner
-def _fingerprint(fold: Fold, tables: Tables) -> int:
+def fingerprint_of(fold: Fold, tables: Tables) -> int:
     """The same for every order in which one circuit can be listed."""
     wires = tables.free
     for q in range(len(wires)):
@@ -194,7 +194,7 @@ def _anneal(
         rise = random_rise(tables.random, stretch.temperature * stretch.decay ** float(count))
         limit = marks[_VALUE] + price * math.log1p(marks[_VIOLATIONS]) + rise
         most = (marks[_VIOLATIONS] + 1) * math.exp((rise + _GREAT_GAIN) / price) - 1 if marks[_VIOLATIONS] else 0.0
-        fingerprint = _fingerprint(trial, tables)
+        fingerprint = fingerprint_of(trial, tables)
         slot = fingerprint & _REMEMBERED - 1
         if fingerprint == standing:
             continue

@@ -53,7 +53,7 @@ def _wake(fold: Fold, gate: int, uses: Ints) -> None:
 
 
 @inner
-def _slide(fold: Fold, position: int, qubit: int, random: Ints) -> None:
+def slide(fold: Fold, position: int, qubit: int, random: Ints) -> None:
     """Moves a gate past the next one or two on this qubit."""
     gate = fold.gates[position]
     direction = 2 * random_below(random, 2) - 1
@@ -136,7 +136,7 @@ def kick(fold: Fold, chip: Chip, aim: Aim, tables: Tables, near: int) -> int:
     elif kind == _RELETTER:
         fold.gates[position] = packed(a, b_letter, b, a_letter) if aim.is_css else _any_gate(a, b, aim, random)
     elif kind == _SLIDE:
-        _slide(fold, position, a, random)
+        slide(fold, position, a, random)
     elif kind == _REWIRE:
         fold.gates[position] = packed(a, a_letter, beside, b_letter)
         _wake(fold, fold.gates[position], tables.uses)

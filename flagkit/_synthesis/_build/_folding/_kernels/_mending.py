@@ -35,7 +35,7 @@ _GATE_WORK = 70
 
 
 @inlined
-def _reduced(vector: int, basis: Ints, rank: int) -> tuple[int, int]:
+def reduced(vector: int, basis: Ints, rank: int) -> tuple[int, int]:
     """What is left of it outside the span, and the label of the rest."""
     label = 0
     for k in range(MAX_RANK):  # a fixed length keeps the loop unrolled
@@ -57,7 +57,7 @@ def _find_damage(fold: Fold, columns: Columns, tables: Tables) -> int:
             continue
         own = columns.ancillas[1, q]
         flip_all_but(tables.backward, q, letter, own)
-        rest, label = _reduced(tables.forward[q, letter] ^ fold.ends[OVERLAP, q], forward, rank)
+        rest, label = reduced(tables.forward[q, letter] ^ fold.ends[OVERLAP, q], forward, rank)
         for k in range(rank):
             backward[k, _ROW] ^= own * (label >> k & 1)
         if rest:
@@ -67,7 +67,7 @@ def _find_damage(fold: Fold, columns: Columns, tables: Tables) -> int:
             backward[rank, _ROW] = own
             rank += 1
     for k in range(rank):
-        rest, label = _reduced(backward[k, _ROW], backward, k)
+        rest, label = reduced(backward[k, _ROW], backward, k)
         backward[k, _ROW], backward[k, _PIVOT], backward[k, _LABEL] = rest, rest & -rest, label ^ 1 << k
     return rank
 
@@ -77,7 +77,7 @@ def _factorise(table: Ints, basis: Ints, factors: Ints, last_letter: int, rank: 
     """Writes each letter of a qubit in one of the damage's bases, and notes whether any is in its span."""
     is_involved = False
     for letter in range(X, last_letter + 1):
-        rest, label = _reduced(table[qubit, letter], basis, rank)
+        rest, label = reduced(table[qubit, letter], basis, rank)
         factors[qubit, letter] = _OUTSIDE if rest else label
         is_involved |= (rest == 0) & (label != 0)
     factors[qubit, _INVOLVED] = is_involved
