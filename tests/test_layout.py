@@ -10,7 +10,7 @@ import flagkit
 ROOT = Path(__file__).parents[1]
 # Each package, and each part of one, imports only those before it. A package that lists no parts is one part.
 PACKAGES = {
-    "_base": "_progress _errors _display _limits _options _seeds _compiling _signals _stopping _deadline _gf2 "
+    "_base": "_progress _errors _display _limits _options _seeds _compiling _signals _stopping _gf2 "
     "_pauli _stim _jit _dask _workers",
     "_circuit": "_timeline _files _codes _segments",
     "_device": "_hardware _graphs _readers _resets _noise _native _handover _placement",

@@ -118,10 +118,6 @@ class Settings:
         return {name: getattr(self, name) for name in GOAL}
 
     @property
-    def say(self) -> Say:
-        return self.progress or (lambda message: None)
-
-    @property
     def noisy(self) -> Noisy:
         """The noise, where `p` is one strength."""
         from flagkit._device._noise import choose_noise

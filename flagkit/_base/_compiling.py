@@ -4,18 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
-import math
 import sys
-import time
 from collections.abc import Callable, Iterator
 from importlib.machinery import ModuleSpec
-from typing import Any, Protocol, TypeVar
-
-_Result = TypeVar("_Result")
-
-
-class HasDeadline(Protocol):
-    deadline: float  # by time.monotonic
+from typing import Any
 
 
 @contextlib.contextmanager
@@ -26,41 +18,6 @@ def on_compiling(started: Callable[[], None], ended: Callable[[], None] = lambda
     """
     with contextlib.ExitStack() as stack, _once_imported("numba", lambda: stack.enter_context(_heard(started, ended))):
         yield
-
-
-@contextlib.contextmanager
-def stopped_for_compiling(clock: HasDeadline) -> Iterator[None]:
-    """Puts the clock's deadline off for as long as numba compiles."""
-    seconds_left: float | None = None
-
-    def stop() -> None:
-        nonlocal seconds_left
-        seconds_left = clock.deadline - time.monotonic()
-        clock.deadline = math.inf  # other threads may look at it meanwhile
-
-    def go_on() -> None:
-        nonlocal seconds_left
-        if seconds_left is not None:
-            clock.deadline = time.monotonic() + seconds_left
-            seconds_left = None
-
-    try:
-        with on_compiling(stop, go_on):
-            yield
-    finally:
-        go_on()
-
-
-def despite_compiling(attempt: Callable[[], _Result], seconds: float | None) -> _Result:
-    """Repeats an attempt that stops after `seconds`, if it used them all and some of them went to compiling."""
-    compilations: list[None] = []
-    with on_compiling(lambda: compilations.append(None)):
-        while True:
-            compilations.clear()
-            start = time.monotonic()
-            result = attempt()
-            if not compilations or time.monotonic() - start < (seconds or math.inf):
-                return result
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import contextvars
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -23,7 +24,7 @@ class Signals:
     Attributes:
         times: When it was asked to stop, by `time.monotonic`.
         answered: How many of those have stopped something. A clock that starts later is not bound by them.
-        last_look: When a clock was last checked, if ever.
+        last_look: When a clock was last checked or told of progress, if ever.
         is_finishing: Whether the job is proving its result, for which its first signal leaves it some time.
     """
 
@@ -62,8 +63,16 @@ class Signals:
         if self.last_look is not None and self.times:
             is_deaf = time.monotonic() - max(self.last_look, self.times[0]) > _DEAF_SECONDS
         self.note()
-        if is_deaf and frame is not None and frame.f_globals.get("__name__", "").startswith(("flagkit.", "decomp.")):
-            raise KeyboardInterrupt
+        if is_deaf and frame is not None:
+            sys.setprofile(_break_in)
+            _break_in(frame)
+
+
+def _break_in(frame: FrameType, *_: object) -> None:
+    """Waits, as a profiler, for one of flagkit's own frames."""
+    if frame.f_globals.get("__name__", "").startswith(("flagkit.", "decomp.")) and frame.f_globals is not globals():
+        sys.setprofile(None)
+        raise KeyboardInterrupt
 
 
 SIGNALS: contextvars.ContextVar[Signals | None] = contextvars.ContextVar("signals", default=None)
@@ -75,14 +84,16 @@ def listening(*numbers: signal.Signals) -> Iterator[Signals]:
     signals = Signals()
     token = SIGNALS.set(signals)
     try:
-        with on_compiling(signals.begin_compiling, signals.end_compiling), handling(numbers, signals.handle):
+        with on_compiling(signals.begin_compiling, signals.end_compiling), _handling(numbers, signals.handle):
             yield signals
     finally:
         SIGNALS.reset(token)
+        if sys.getprofile() is _break_in:
+            sys.setprofile(None)
 
 
 @contextlib.contextmanager
-def handling(numbers: Iterable[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+def _handling(numbers: Iterable[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
     """A signal that the program handles or ignores is left to it, also from within the block."""
 
     def restore(number: signal.Signals, usual: Any) -> None:

@@ -72,13 +72,30 @@ class Clock:
         """The timeout for a further job."""
         return None if self.deadline == math.inf else max(self.deadline - time.monotonic(), _INSTANT)
 
+    @property
+    def is_interrupted(self) -> bool:
+        return time.monotonic() >= self._signalled_at()
+
+    def within(self, seconds: float | None, progress: Say | None = None) -> Clock:
+        """The clock of a step that may take at most so long."""
+        step = copy.copy(self)
+        step._limit = min(self._now() + (seconds or math.inf), self._limit)
+        step.say = progress or self.say
+        return step
+
+    def later(self, seconds: float) -> Clock:
+        """The clock with so much more time."""
+        late = copy.copy(self)
+        late._limit += seconds
+        return late
+
+    def reserve(self, seconds: float) -> None:
+        """Stops at least so long before the whole job must."""
+        self._limit = min(self._limit, self._whole_limit - seconds)
+
     def part(self, share: float, progress: Say | None = None) -> Clock:
         """The clock of a step that may take this share of the time that is left."""
-        part = copy.copy(self)
-        now = self._now()
-        part._limit = min(now + share * (self._limit - now), self._limit)
-        part.say = progress or self.say
-        return part
+        return self.within(max(share * (self._limit - self._now()), _INSTANT), progress)
 
     @contextlib.contextmanager
     def running(self) -> Iterator[Clock]:
@@ -140,45 +157,33 @@ def stoppable(job: Callable[_Options, _Item]) -> Callable[_Options, _Item]:
             except Interrupted:
                 raise KeyboardInterrupt from None
         if signals.times:
-            raise with_result(KeyboardInterrupt(), result)
+            interrupt = KeyboardInterrupt()
+            vars(interrupt)["result"] = result
+            raise interrupt
         return result
 
     return run
-
-
-def with_result(interrupt: KeyboardInterrupt, result: object) -> KeyboardInterrupt:
-    vars(interrupt)["result"] = result
-    return interrupt
 
 
 def _heeding_interrupts(progress: Say) -> Say:
     """A progress callback may stop the job too, by raising KeyboardInterrupt."""
 
     def say(message: str) -> None:
+        if signals := SIGNALS.get():
+            signals.last_look = time.monotonic()
         try:
             progress(message)
         except KeyboardInterrupt:
-            if (signals := SIGNALS.get()) is None:
+            if signals is None:
                 raise
             signals.note()
 
     return say
 
 
-def deadline_at(moment: float) -> contextlib.AbstractContextManager[Clock]:
-    """Runs a clock that stops once `time.monotonic()` is past the moment."""
-    clock = Clock()
-    clock._limit = clock._whole_limit = moment - clock._signals.seconds_compiling
-    return clock.running()
-
-
 def running_clock() -> Clock:
     """Where none runs, one that only a signal stops."""
     return _RUNNING.get() or Clock()
-
-
-def seconds_left() -> float:
-    return running_clock().deadline - time.monotonic()
 
 
 def check_deadline() -> None:

@@ -11,7 +11,7 @@ import sys
 import traceback
 from collections.abc import Iterator, Sequence
 
-from flagkit._base._signals import handling, listening
+from flagkit._base._signals import listening
 from flagkit._base._stopping import Interrupted
 from flagkit._cli._output import shown_compiling, shown_warnings, vet_outputs
 from flagkit._cli._status import BAD_INPUT, UNDECIDED
@@ -64,7 +64,7 @@ def main(args: Sequence[str] | None = None) -> int:
         if options.verb is None:
             parser.print_help(sys.stderr)
             return BAD_INPUT
-        with shown_warnings(), shown_compiling(), _stopped_by_signals(options, is_program=args is None):
+        with shown_warnings(), shown_compiling(), _stopped_by_signals(is_program=args is None):
             vet_outputs(options)
             status: int = options.run(options)
         sys.stdout.flush()
@@ -92,17 +92,15 @@ def main(args: Sequence[str] | None = None) -> int:
 
 
 @contextlib.contextmanager
-def _stopped_by_signals(options: argparse.Namespace, is_program: bool) -> Iterator[None]:
-    """SIGTERM does what Ctrl-C does. Sampling looks at no clock for it, and so needs the exception."""
-    if options.verb in ("build", "check", "protect") and not getattr(options, "confirm", 0):
-        with listening(signal.SIGINT, signal.SIGTERM) as signals:
+def _stopped_by_signals(is_program: bool) -> Iterator[None]:
+    """SIGTERM does what Ctrl-C does."""
+    with listening(signal.SIGINT, signal.SIGTERM) as signals:
+        try:
             yield
+        finally:
             if is_program and signals.times:  # a straggler must not spoil the exit status
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    else:
-        with handling([signal.SIGTERM], signal.default_int_handler):
-            yield
 
 
 def _with_postselect_mode(words: Sequence[str]) -> list[str]:

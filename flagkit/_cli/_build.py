@@ -16,7 +16,6 @@ from flagkit._cli._fronts import run_front
 from flagkit._cli._noise import add_noise_options
 from flagkit._cli._output import print_json
 from flagkit._cli._protocols import add_deterministic_option, add_protocol_parser, run_deterministic
-from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE
 
 if TYPE_CHECKING:
@@ -75,12 +74,7 @@ def run(args: argparse.Namespace) -> int:
             return _bare(args)
     if args.kind == "measure" and args.distance is None:
         raise InputError("a measurement has no distance of its own. Pass --distance, such as 3, or --bare.")
-    result = design(args, builds[args.kind], args.subject)
-
-    def deliver_to(path: str | None) -> int:
-        return deliver(argparse.Namespace(**vars(args) | {"output": path}), result)
-
-    return with_fallback(deliver_to, args.output, f"{args.kind}.stim")
+    return deliver(args, design(args, builds[args.kind], args.subject))
 
 
 def _bare(args: argparse.Namespace) -> int:

@@ -39,13 +39,8 @@ def run(args: argparse.Namespace) -> int:
 
     if args.replay == "-":
         raise InputError("the verdict goes to standard output, so the replay cannot. Give --replay a file name.")
-    try:
-        with progress() as show:
-            verdict = check(args.file, progress=show, **keywords(check, args))
-    except KeyboardInterrupt as interrupt:
-        if not hasattr(interrupt, "result"):
-            raise
-        verdict = interrupt.result
+    with progress() as show:
+        verdict = check(args.file, progress=show, **keywords(check, args))
     if args.json:
         print_json(verdict.to_json())
     else:

@@ -9,6 +9,7 @@ from typing import Any
 
 import stim
 
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._codes import MAX_DENSE_QUBITS, NAMED_CODES, Code, find_distance, load_code, sparse_text
 from flagkit._cli._output import add_json_option, print_json, print_table, progress
 from flagkit._cli._status import DONE, UNDECIDED
@@ -29,8 +30,6 @@ def run(args: argparse.Namespace) -> int:
     if args.code is None:
         _list(args.json)
         return DONE
-    from flagkit._faults._search import Clock, OutOfTime
-
     code = load_code(args.code if args.hz is None else (Path(args.code), Path(args.hz)))
     try:
         with progress() as say:
@@ -57,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         for title, paulis in zip(("checks", "gauge checks", "logical X", "logical Z"), operators.values(), strict=True):
             _print_paulis(title, paulis)
         if undecided:
-            print(f"The distance is undecided after {args.timeout:g} s. Raise --timeout to search for longer.")
+            print("The distance is undecided, since the search was cut short. Raise --timeout to search for longer.")
     return UNDECIDED if undecided else DONE
 
 

@@ -6,6 +6,7 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING
 
+from flagkit._base._stopping import Clock
 from flagkit._cli._output import add_json_option, print_json, print_table, progress
 from flagkit._cli._status import DONE, FAILED
 
@@ -28,7 +29,10 @@ def run(args: argparse.Namespace) -> int:
     import flagkit
     from flagkit._analysis._proof import pauli_text
 
+    clock = Clock()
+
     def say(title: str, *lines: object) -> None:
+        clock.check()
         if not args.json:
             print(title, *(textwrap.indent(str(line), "   ") for line in lines), "", sep="\n", flush=True)
 
@@ -63,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
     circuits = {"bare": bare, "flagged": result.circuit}
     with progress() as show:
         samples = flagkit.sample(circuits, _P, noise=_NOISE, max_shots=_SHOTS, seed=0, progress=show)
+    clock.check()
     if args.json:
         story = {"commuting_paulis": paulis, "bare": before.to_json(), "flagged": result.to_json()}
         print_json({"rotations": list(map(pauli_text, gate.rotations)), **story, "samples": samples.to_json()})

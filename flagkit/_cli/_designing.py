@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from flagkit._cli._arguments import keywords
 from flagkit._cli._output import add_json_option, add_overwrite_option, print_json, progress
+from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, FAILED, UNDECIDED
 
 if TYPE_CHECKING:
@@ -34,15 +36,8 @@ def add_design_options(parser: argparse.ArgumentParser) -> None:
 
 
 def design(args: argparse.Namespace, job: Callable[..., Protection], subject: str) -> Protection:
-    """Runs the job with its options. On Ctrl-C it returns what the job had."""
-    try:
-        with progress() as show:
-            return job(subject, progress=show, **keywords(job, args))
-    except KeyboardInterrupt as interrupt:
-        result: Protection | None = vars(interrupt).get("result")
-        if result is None or not hasattr(result, "circuit"):
-            raise
-        return result
+    with progress() as show:
+        return job(subject, progress=show, **keywords(job, args))
 
 
 def deliver(args: argparse.Namespace, result: Protection, more: Callable[[], None] | None = None, **fields: Any) -> int:
@@ -53,8 +48,9 @@ def deliver(args: argparse.Namespace, result: Protection, more: Callable[[], Non
     keep = result.reached or (result.stopped and bool(result.flags)) or hasattr(result, "device")
     embedded = args.json and args.output is None
     output = args.output or "-"
-    if keep and not embedded:
-        write_circuit(result.circuit, output)
+    save = functools.partial(write_circuit, result.circuit)
+    if keep and not embedded and (status := with_fallback(save, output, "circuit.stim")):
+        return status
     # The report makes way when standard output carries the circuit.
     with contextlib.redirect_stdout(sys.stderr if output == "-" and not embedded and keep else sys.stdout):
         if args.json:

@@ -11,7 +11,7 @@ from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, FAILED
 
 if TYPE_CHECKING:
-    from flagkit._synthesis._tradeoffs import Front
+    pass
 
 
 def run_front(args: argparse.Namespace, options: dict[str, Any]) -> int:
@@ -22,12 +22,9 @@ def run_front(args: argparse.Namespace, options: dict[str, Any]) -> int:
     vet_folder(args.front)
     with progress() as show:
         front = build_front(args.kind, args.subject, progress=show, **options)
-    return with_fallback(lambda folder: _deliver(args, front, folder), args.front, "front")
-
-
-def _deliver(args: argparse.Namespace, front: Front, folder: str) -> int:
-    if front:
-        front.save(folder)
+    folder = args.front
+    if front and (status := with_fallback(front.save, folder, "front")):
+        return status
     if args.json:
         print_json(front.to_json() | {"output": folder if front else None})
     else:

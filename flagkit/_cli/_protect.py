@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock, Interrupted
 from flagkit._cli._designing import add_design_options, deliver, design
 from flagkit._cli._goal import add_all_logicals_option, add_goal_options
 from flagkit._cli._noise import add_noise_options
@@ -37,14 +39,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flagkit._synthesis._design import protect
+    from flagkit._synthesis._design import protect, rated_in_time
 
     if args.confirm < 0 or (args.confirm and args.flags is None):
         raise InputError("--confirm takes a positive number of shots, and goes with --flags. Use `flagkit sample`.")
-    result = design(args, protect, args.file)
+    clock = Clock(args.timeout)
+    result = rated_in_time(design(args, protect, args.file), clock)
     if not result.curve:
         return deliver(args, result)
-    points = _confirm(args, result) if args.confirm and not result.stopped else []
+    points = []
+    with contextlib.suppress(Interrupted):
+        points = _confirm(args, result) if args.confirm and not result.stopped else []
     sampled = [{"harm": vars(point.error_rate), "acceptance": vars(point.acceptance)} for point in points]
     return deliver(args, result, lambda: _print_curve(result, points), sampled=sampled)
 

@@ -79,16 +79,12 @@ def _run(args: argparse.Namespace, build: Callable[..., Protocol]) -> int:
 
 
 def _deliver(args: argparse.Namespace, protocol: Protocol) -> int:
-    def save(path: str) -> int:
-        protocol.save(path)
-        return DONE
-
     output = args.output or "-"
     embedded = args.json and output == "-"
     # The protocol's own file comes first, so that a refusal of another format loses nothing.
     written = [path for path in (None if embedded else output, args.table, args.qasm) if path]
     for path in written:
-        if (status := with_fallback(save, path, "protocol.json")) != DONE:
+        if (status := with_fallback(protocol.save, path, "protocol.json")) != DONE:
             return status
     # The report makes way when standard output carries the protocol.
     with contextlib.redirect_stdout(sys.stderr if "-" in written else sys.stdout):

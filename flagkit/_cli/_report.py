@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from flagkit._base._errors import InputError
 from flagkit._cli._output import print_json, progress
 from flagkit._cli._sample import add_sampling_options, sampling_options
+from flagkit._cli._saving import with_fallback
 from flagkit._cli._status import DONE, UNDECIDED
 
 
@@ -31,25 +32,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("only one of the page and the JSON can go to standard output. Name files for the rest.")
     if args.no_sampling and (args.plot or args.csv):
         raise InputError("--no-sampling leaves nothing for --plot or --csv. Drop one or the other.")
-    status = DONE
     with progress() as show:
-        options = sampling_options(report, args)
-        try:
-            result = report(args.files, sampling=not args.no_sampling, progress=show, **options)
-        except KeyboardInterrupt as interrupt:
-            if not hasattr(interrupt, "result"):
-                raise
-            result = interrupt.result
-            status = UNDECIDED
+        result = report(args.files, sampling=not args.no_sampling, progress=show, **sampling_options(report, args))
         if result.samples:
             args.seed = result.samples.seed
         result = dataclasses.replace(result, command=shlex.join(_words(args)))
         show("drawing the page")
-        try:
-            result.save(args.output)
-        except KeyboardInterrupt:
-            print("flagkit: interrupted while drawing, so the page is not written.", file=sys.stderr)
-            status = UNDECIDED
+        status = with_fallback(result.save, args.output, "report.html")
     if args.plot and result.samples:
         result.samples.plot(args.plot)
     elif args.plot:
@@ -58,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         print_json(result.to_json())
     else:
         print(result, file=sys.stderr if args.output == "-" else sys.stdout)
-    return status
+    return status or (UNDECIDED if result.interrupted else DONE)
 
 
 def _words(args: argparse.Namespace) -> Iterator[str]:

@@ -91,13 +91,8 @@ def run(args: argparse.Namespace) -> int:
 
     if args.output == "-" and args.json:
         raise InputError("the CSV and the JSON cannot both go to standard output. Give -o a file name.")
-    try:
-        with progress() as show:
-            samples = sample(args.files, csv=args.output, progress=show, **sampling_options(sample, args))
-    except KeyboardInterrupt as interrupt:
-        if not hasattr(interrupt, "result"):
-            raise
-        samples = interrupt.result
+    with progress() as show:
+        samples = sample(args.files, csv=args.output, progress=show, **sampling_options(sample, args))
     if args.json:
         print_json(samples.to_json())
     else:

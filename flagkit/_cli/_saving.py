@@ -9,19 +9,20 @@ import tempfile
 from collections.abc import Callable
 
 from flagkit._base._errors import InputError
-from flagkit._cli._status import BAD_INPUT
+from flagkit._cli._status import BAD_INPUT, DONE
 
 
-def with_fallback(deliver: Callable[[str], int], path: str, spare_name: str) -> int:
-    """Delivers to the path, or failing that to a new temporary folder, which it names. The status is then BAD_INPUT."""
+def with_fallback(save: Callable[[str], object], path: str, spare_name: str) -> int:
+    """Saves to the path, or failing that to a new temporary folder, which it names. The status is then BAD_INPUT."""
     try:
-        return deliver(path)
+        save(path)
+        return DONE
     except BrokenPipeError:
         raise
     except (InputError, OSError) as error:
         spare = os.path.join(tempfile.mkdtemp(prefix="flagkit-"), spare_name)
         with contextlib.suppress(InputError, OSError):
-            deliver(spare)
+            save(spare)
         if not os.path.exists(spare):
             os.rmdir(os.path.dirname(spare))
             raise

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from flagkit._analysis._sampling import Collector
 from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import stoppable
 from flagkit._device._noise import Noisy
-from flagkit._faults._search import with_result
 from flagkit._protocols._loading import Protocols, named_protocols, parts_of
 from flagkit._protocols._protocol import Protocol
 from flagkit._protocols._rates._jobs import SampledProtocol
@@ -19,6 +19,7 @@ from flagkit._protocols._rates._survey import Limits, Survey
 SAMPLING_OPTIONS = "p noise max_shots max_errors by_faults predict csv seed workers scheduler"
 
 
+@stoppable
 def sample_protocols(protocols: Protocols, settings: Settings) -> ProtocolSamples:
     """By faults too, `max_shots` is for each protocol and p."""
     settings.vet_for_protocols(SAMPLING_OPTIONS)
@@ -28,26 +29,19 @@ def sample_protocols(protocols: Protocols, settings: Settings) -> ProtocolSample
     limits = Limits(settings.max_shots, settings.max_errors)
     with Collector.of(settings) as collector:
         subjects = [
-            _subject(*named, settings.cycles, noises, settings.say) for named in named_protocols(protocols).items()
+            _subject(*named, settings.cycles, noises, collector.say) for named in named_protocols(protocols).items()
         ]
         collector.open_log()
         collector.begin()
         surveys = [Survey(subject, noises, settings.by_faults, collector) for subject in subjects]
-
-        def samples(complete: bool) -> ProtocolSamples:
-            curves = tuple(survey.curve(collector.seed, settings.predict and len(noises) > 1) for survey in surveys)
-            stats = tuple(task.stats() for survey in surveys for task in survey.tasks if task.counts["shots"])
-            return ProtocolSamples(curves, collector.seed, complete, stats, resumed=collector.resumed)
-
-        try:
-            for survey in surveys if settings.pseudo_threshold else ():
-                survey.find_threshold(limits)
+        for survey in surveys if settings.pseudo_threshold else ():
+            survey.find_threshold(limits)
+        complete = collector.run()
+        while complete and any([survey.plan(limits) for survey in surveys]):  # noqa: C419 (all must plan)
             complete = collector.run()
-            while complete and any([survey.plan(limits) for survey in surveys]):  # noqa: C419 (all must plan)
-                complete = collector.run()
-        except KeyboardInterrupt as interrupt:
-            raise with_result(interrupt, samples(False)) from None
-    return samples(complete)
+    curves = tuple(survey.curve(collector.seed, settings.predict and len(noises) > 1) for survey in surveys)
+    stats = tuple(task.stats() for survey in surveys for task in survey.tasks if task.counts["shots"])
+    return ProtocolSamples(curves, collector.seed, complete, stats, resumed=collector.resumed)
 
 
 def _subject(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 from collections.abc import Iterator, Mapping
@@ -14,8 +15,8 @@ from flagkit._analysis._proof import pauli_text
 from flagkit._analysis._sampling import figure_bytes, notes
 from flagkit._analysis._settings import Settings
 from flagkit._base._gf2 import bits
+from flagkit._base._stopping import Clock, Interrupted, stoppable
 from flagkit._circuit._codes import sparse_text
-from flagkit._faults._search import with_result
 from flagkit._protocols import (
     SAMPLING_OPTIONS,
     Extraction,
@@ -90,8 +91,10 @@ class ProtocolReport(Report):
         yield from (tag("p", line) for line in str(verdict).splitlines()[1:])
 
 
+@stoppable
 def report_protocols(protocols: Protocols, settings: Settings) -> ProtocolReport:
     settings.vet_for_protocols(f"distance weight sampling {SAMPLING_OPTIONS}")
+    clock = Clock()
     named = named_protocols(protocols)
     distance, weight = settings.distance, settings.weight
     if settings.sampling:
@@ -99,27 +102,20 @@ def report_protocols(protocols: Protocols, settings: Settings) -> ProtocolReport
         # Rows by faults include every p that the search for the pseudo-threshold tried.
         is_open = settings.p is None and (stored.by_faults or stored.p is None)
         settings = stored.but(p=_STRENGTHS if is_open else stored.p, distance=distance)
-    verdicts: dict[str, Any] = {}
-
-    def made(samples: ProtocolSamples | None, *, interrupted: bool = False) -> ProtocolReport:
-        command, versions = provenance(named, settings, samples)
-        judged = {name: named[name] for name in verdicts}
-        return ProtocolReport(verdicts, samples, command, versions, protocols=judged, interrupted=interrupted)
-
-    try:
-        for name, protocol in named.items():
-            if distance in (None, protocol.distance) and weight in (None, protocol.weight):
-                verdicts[name] = protocol.proof
-            else:
-                claim = Settings(distance=distance, weight=weight, timeout=settings.timeout, progress=settings.progress)
-                verdicts[name] = check_protocol(protocol, claim)
-        return made(sample_protocols(named, settings.but(distance=None, weight=None)) if settings.sampling else None)
-    except KeyboardInterrupt as interrupt:
-        so_far = vars(interrupt).pop("result", None)
-        if not verdicts:
-            raise
-        samples = so_far if isinstance(so_far, ProtocolSamples) else None
-        raise with_result(interrupt, made(samples, interrupted=True)) from None
+    claim = Settings(distance=distance, weight=weight, timeout=settings.timeout, progress=settings.progress)
+    verdicts = {}
+    for name, protocol in named.items():
+        if distance in (None, protocol.distance) and weight in (None, protocol.weight):
+            verdicts[name] = protocol.proof
+        elif not (verdicts and clock.is_interrupted):
+            verdicts[name] = check_protocol(protocol, claim)
+    samples = None
+    if settings.sampling and not clock.is_interrupted:
+        with contextlib.suppress(Interrupted):
+            samples = sample_protocols(named, settings.but(distance=None, weight=None))
+    command, versions = provenance(named, settings, samples)
+    judged = {name: named[name] for name in verdicts}
+    return ProtocolReport(verdicts, samples, command, versions, protocols=judged, interrupted=clock.is_interrupted)
 
 
 def _rates(samples: ProtocolSamples) -> Iterator[Html]:

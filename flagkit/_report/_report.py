@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from flagkit._analysis._dispatch import or_protocols
 from flagkit._analysis._proof import pose_problem
-from flagkit._analysis._sampling import Samples
 from flagkit._analysis._selection import Postselect
 from flagkit._analysis._settings import Settings
+from flagkit._base._stopping import Clock, Interrupted, stoppable
 from flagkit._circuit._files import Circuits, PathName, named_programs
 from flagkit._device._noise import NoiseLike
-from flagkit._faults._search import with_result
 from flagkit._report._protocol_report import report_protocols
 from flagkit._report._rates import sample_studies
 from flagkit._report._result import Report, provenance
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 
 @or_protocols(report_protocols)
+@stoppable
 def report(
     circuits: Circuits,
     p: float | Iterable[float] | None = None,
@@ -83,27 +84,21 @@ def report(
         (3, 2)
     """
     settings = Settings.of(locals())
+    clock = Clock(None, progress)
     programs = named_programs(circuits)
     given = list(programs)
     if len(given) == 1 and flag_qubits is None and (bare := without_flags(programs[given[0]])):
         programs = {f"{given[0]} without flags": bare, **programs}
     problems = {name: pose_problem(program, settings) for name, program in programs.items()}
     studies: list[Study] = []
-
-    def made(samples: Samples | None, *, interrupted: bool = False) -> Report:
-        strengths = [point.p for point in samples[0].points if point.p] if samples and p is None else settings.p
-        command, versions = provenance(given, settings.but(p=strengths or None), samples)
-        verdicts = {each.name: each.verdict for each in studies}
-        return Report(verdicts, samples, command, versions, tuple(studies), interrupted=interrupted)
-
-    try:
-        for name, problem in problems.items():
-            studies.append(study(name, problem, settings, name not in given))
-        return made(sample_studies(studies, programs, settings) if sampling else None)
-    except KeyboardInterrupt as interrupt:
-        so_far = vars(interrupt).pop("result", None)
-        if isinstance(so_far, Study):
-            studies.append(so_far)
-        if not studies:
-            raise
-        raise with_result(interrupt, made(so_far if isinstance(so_far, Samples) else None, interrupted=True)) from None
+    for name, problem in problems.items():
+        if not (studies and clock.is_interrupted):
+            studies.append(study(name, problem, settings, clock, name not in given))
+    samples = None
+    if sampling and not clock.is_interrupted:
+        with contextlib.suppress(Interrupted):
+            samples = sample_studies(studies, programs, settings)
+    strengths = [point.p for point in samples[0].points if point.p] if samples and p is None else settings.p
+    command, versions = provenance(given, settings.but(p=strengths or None), samples)
+    verdicts = {each.name: each.verdict for each in studies}
+    return Report(verdicts, samples, command, versions, tuple(studies), interrupted=clock.is_interrupted)

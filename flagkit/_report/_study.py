@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from flagkit._analysis._proof import Analysis, Problem, Verdict, prove
 from flagkit._analysis._settings import Settings
-from flagkit._base._compiling import despite_compiling
 from flagkit._base._progress import prefixed
+from flagkit._base._stopping import Clock
 from flagkit._circuit._timeline import Program
-from flagkit._faults._search import Clock, with_result
 from flagkit._report._regions import Region, regions, written_flags
 from flagkit._report._size import Size, size_of
 from flagkit._synthesis._design import without_flags
@@ -51,28 +49,13 @@ class Study:
         return f"{faults} can do harm and raise no flag. A budget circuit is judged by how often that happens."
 
 
-def study(name: str, problem: Problem, settings: Settings, derived: bool) -> Study:
-    """On Ctrl-C during a proof, the study of the verdict so far travels on the exception as `result`."""
-    tell = prefixed(settings.say, f"{name}: ")
-    distance, timeout = settings.distance, settings.timeout
-    verdict = None
-    try:
-        verdict = worst = _prove(problem, None if problem.goal.name == "budget" else distance, timeout, tell)
-        if verdict.holds and not verdict.faults and not verdict.unlimited:
-            worst = _prove(problem, None, min(timeout or _WITNESS_SECONDS, _WITNESS_SECONDS), tell)
-    except KeyboardInterrupt as interrupt:
-        if so_far := [each for each in (verdict, vars(interrupt).get("result")) if each is not None]:
-            raise with_result(interrupt, _described(name, problem, so_far[0], so_far[0], derived)) from None
-        raise
+def study(name: str, problem: Problem, settings: Settings, clock: Clock, derived: bool) -> Study:
+    tell = prefixed(clock.say, f"{name}: ")
+    claim = None if problem.goal.name == "budget" else settings.distance
+    verdict = worst = prove(problem, claim, clock.within(settings.timeout, tell))
+    if verdict.holds and not verdict.faults and not verdict.unlimited:
+        worst = prove(problem, None, clock.within(min(settings.timeout or _WITNESS_SECONDS, _WITNESS_SECONDS), tell))
     tell("finding the flags' regions")
-    return _described(name, problem, verdict, worst, derived)
-
-
-def _prove(problem: Problem, distance: int | None, seconds: float | None, say: Callable[[str], None]) -> Verdict:
-    return despite_compiling(lambda: prove(problem, distance, Clock(seconds, say)), seconds)
-
-
-def _described(name: str, problem: Problem, verdict: Verdict, worst: Verdict, derived: bool) -> Study:
     program = problem.program
     analysis = Analysis(problem, 1)
     flags = written_flags(analysis)

@@ -9,7 +9,7 @@ import stim
 import flagkit
 from flagkit._cli import main
 from flagkit._synthesis._annealing import Stretch
-from flagkit._synthesis._build._states._contest import _plans
+from flagkit._synthesis._build._states._contest import plans_for
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._network import NetworkChain, Rates, Scratch, judge
 from flagkit._synthesis._build._states._starts import Starts, target_of
@@ -34,7 +34,7 @@ def wandered(name, tolerated, rates, seed, moves=1500):
     state, rng = State(zero_of(name)), random.Random(seed)
     target = target_of(state, tolerated)
     price, thrift = (0.01, 5e4) if seed % 2 else (1.0, 500.0)
-    chain = NetworkChain(Starts(state, None, rng).draw(rng.choice(_plans(target)), 0.5), target, rates, thrift, rng)
+    chain = NetworkChain(Starts(state, None, rng).draw(rng.choice(plans_for(target)), 0.5), target, rates, thrift, rng)
     chain.price, chain.random[0] = price, seed
     chain.advance(Stretch(moves, 0.2, 1.0, 0.0, 1 / max(moves, 1)))
     return state, target, chain.networks.current, chain.scratch
@@ -69,7 +69,7 @@ def test_sets_of_four_faults_are_counted_as_by_brute_force():
     rates = RATES["uniform-idle"]
     state = State(zero_of("cat:10"))
     target = target_of(state, 3)
-    network = Starts(state, None, random.Random(0)).draw(_plans(target)[0], 1.0)
+    network = Starts(state, None, random.Random(0)).draw(plans_for(target)[0], 1.0)
     work = Scratch.of(network)
     errors = judge(network, target, rates, work, math.inf)[0]
     count = work.mechanisms.counts[0]

@@ -1,10 +1,12 @@
 import io
 import json
+import signal
 
 import pytest
 import stim
 
 from flagkit._cli import main
+from flagkit._synthesis._design import DistanceSearch
 from tests import oracles
 
 
@@ -56,8 +58,11 @@ def test_an_unreachable_goal_leaves_the_output_file_alone(run, tmp_path):
 
 
 def test_ctrl_c_writes_the_best_proved_circuit(run, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    vary = DistanceSearch.vary
+
+    def interrupt(*args, **options):
+        signal.raise_signal(signal.SIGINT)
+        return vary(*args, **options)
 
     monkeypatch.setattr("flagkit._synthesis._design._distance._search.DistanceSearch.vary", interrupt)
     status, out, _ = run("protect bare.stim --distance 3 -o out.stim")

@@ -57,7 +57,7 @@ def test_predictions_agree_with_sampling(bare, one_wire):
 
 def test_flags_that_would_add_harm_are_left_out():
     result = flagkit.protect(stim.Circuit("CZ 0 1\nDEPOLARIZE2(0.01) 0 1"), flags=3, effort=0.02)
-    assert not result.flags and "only 0 of the 3" in result.notes[0]
+    assert not result.flags and "only 0 of the 3" in result.notes[-1]
 
 
 def test_with_observables_harm_is_a_flipped_observable():

@@ -132,7 +132,7 @@ def random_layers(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_every_timing_keeps_the_circuit_and_has_the_idle_noise_that_the_search_assumed(seed, monkeypatch):
     bare, drafts, prove = random_layers(seed), [], Designer.prove
-    monkeypatch.setattr(Designer, "prove", lambda self, found, clock: drafts.append(found) or prove(self, found, clock))
+    monkeypatch.setattr(Designer, "prove", lambda self, found: drafts.append(found) or prove(self, found))
     monkeypatch.setattr("flagkit._synthesis._design._distance._designer.TUNING", dataclasses.replace(TUNING, work=1e8))
     assert protect(bare, distance=3, input="zero", weight="pauli", effort=0).reached and drafts[-1].flagged.flags
     problem, flags = drafts[-1].search.host.problem, drafts[-1].flagged.flags

@@ -11,7 +11,7 @@ import flagkit
 from flagkit import InputError
 from flagkit._analysis._proof import Analysis, _searches, pose
 from flagkit._base import _stopping
-from flagkit._base._deadline import OutOfTime, deadline_at
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._timeline import parse_program, unroll
 from flagkit._cli import main
 from flagkit._faults._search import Table, _sharing, split
@@ -123,7 +123,7 @@ def test_every_phase_looks_at_the_deadline():
         lambda: split(Table.of([(1, 1), (3, 0)]), joint=False),
     ]
     for phase in phases:
-        with deadline_at(0), pytest.raises(OutOfTime):
+        with Clock(1e-9).running(), pytest.raises(OutOfTime):
             phase()
 
 

@@ -81,7 +81,7 @@ def interrupting(words):
 
 @pytest.mark.parametrize(
     ("words", "verdicts", "has_rates"),
-    [("sampling:", 2, True), ("preparing", 2, False), ("flagged.stim: finding", 1, False)],
+    [("sampling:", 2, True), ("preparing", 2, False), ("memory.stim: finding", 1, False)],
 )
 def test_ctrl_c_writes_the_page_of_what_is_done(words, verdicts, has_rates, monkeypatch, capsys):
     monkeypatch.setattr(_report, "progress", lambda: contextlib.nullcontext(interrupting(words)))

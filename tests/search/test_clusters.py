@@ -5,17 +5,8 @@ import random
 
 import pytest
 
-from flagkit._faults._search import (
-    Ball,
-    BallTooLarge,
-    Clock,
-    Clusters,
-    Table,
-    can_fail,
-    shortest_cycle,
-    smallest_set,
-    split,
-)
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import Ball, BallTooLarge, Clusters, Table, can_fail, shortest_cycle, smallest_set, split
 
 
 def random_effects(rng, dets, count, width, logical_bits):

@@ -8,7 +8,8 @@ import random
 import numpy as np
 import pytest
 
-from flagkit._faults._search import Clock, InformationSets, Table, _smallest, lister, smallest_set
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import InformationSets, Table, _smallest, lister, smallest_set
 from flagkit._faults._search._jobs import Chunk, new_control
 from flagkit._faults._search._large import _lookups, _model, _routes, _search, _symmetry
 from flagkit._faults._search._large._collapse import Timing, collapse, collapses

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from flagkit._faults._search import Clock, Table
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import Table
 from flagkit._faults._search._large import _search
 from flagkit._faults._search._large._collapse import Timing
 from flagkit._faults._search._large._slice import Slice

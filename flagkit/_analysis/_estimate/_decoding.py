@@ -8,8 +8,8 @@ import numpy as np
 
 from flagkit._analysis._estimate._halves import Constraints, lesser_halves, true_shares
 from flagkit._analysis._estimate._result import Sum
-from flagkit._base._deadline import in_time
 from flagkit._base._jit import Floats, Ints
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
 from flagkit._faults._search import Sets, Table, Undetected
 from flagkit._faults._table import Tape, trace

@@ -24,7 +24,7 @@ from flagkit._analysis._selection import ALL, Selection, modes_by_name, select, 
 from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._base._options import respelled
-from flagkit._base._stopping import Clock, Interrupted, OutOfTime
+from flagkit._base._stopping import Clock, Interrupted, OutOfTime, stoppable
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Op
 from flagkit._device._noise import NoiseLike, Noisy
@@ -38,6 +38,7 @@ _WORK = 2.5e7  # for the sets of one size
 
 
 @respelled
+@stoppable
 def estimate(
     circuit: CircuitLike,
     p: float | None = None,

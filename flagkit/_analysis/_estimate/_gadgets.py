@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from flagkit._analysis._estimate._decoding import even_draws
 from flagkit._analysis._estimate._result import Sum
-from flagkit._base._deadline import check_deadline
 from flagkit._base._jit import Floats, Ints
+from flagkit._base._stopping import check_deadline
 from flagkit._faults._search import Table, Undetected, linear_hashes
 
 Fails = Callable[[Ints], NDArray[np.bool_]]

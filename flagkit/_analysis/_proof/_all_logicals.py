@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 from collections.abc import Iterator, Mapping
 
@@ -14,11 +13,11 @@ from flagkit._analysis._proof._problem import Problem
 from flagkit._analysis._proof._prove import GRACE_SECONDS, Extras, prove
 from flagkit._analysis._proof._verdict import Verdict
 from flagkit._analysis._proof._witness import pauli_text
-from flagkit._base._deadline import deadline_at, in_time
 from flagkit._base._errors import InputError
 from flagkit._base._progress import prefixed
+from flagkit._base._stopping import Clock, OutOfTime, in_time
 from flagkit._circuit._timeline import FLAG_TAG, NOISELESS_TAG, Op, Program, Timeline, unroll
-from flagkit._faults._search import Clock, OutOfTime, reason_for, with_result
+from flagkit._faults._search import reason_for
 from flagkit._faults._table import NOTHING, MemoryCode, distance_goal, find_code
 
 
@@ -34,38 +33,27 @@ def prove_all_logicals(problem: Problem, asked: int | None, clock: Clock, extras
     """The worse of two verdicts: on the experiment as it is written, and on its rounds between perfect checks."""
     vet_all_logicals(problem)
     extras = extras or Extras()
-    # Until the rounds have been searched, nothing is proved of all logical operators.
-    declared = other = Verdict(None, problem.model, asked, 1)
-    names: list[str] = []
     try:
-        with deadline_at(clock.deadline + GRACE_SECONDS):
+        with clock.later(GRACE_SECONDS).running():
             timeline = unroll(problem.program)
             code = find_code(timeline)
             if code.uncarried and (defects := logical_flags(problem.program, _flag_qubits(problem.program))):
                 return Verdict(False, problem.model, asked, 0, defects=tuple(defects))
             rounds, names = _opened(problem, code, timeline)
             problem = dataclasses.replace(problem, notes=(*problem.notes, *_uncarried_notes(code)))
-        declared = prove(problem, asked, _prefixed(clock, "declared observables: "), extras)
-        if declared.defects:
-            return declared
-        claim = asked if declared.unlimited else declared.distance
-        other = prove(rounds, claim, _prefixed(clock, "all logicals: "), dataclasses.replace(extras, hooks=False))
     except OutOfTime as stop:
-        return dataclasses.replace(other, reason=reason_for(stop))
-    except KeyboardInterrupt as interrupt:
-        other = dataclasses.replace(other, reason=reason_for(interrupt))
-        if (result := vars(interrupt).get("result")) is not None and result._problem is problem:
-            declared = result
-        elif result is not None:
-            other = result
-        raise with_result(interrupt, _worse(declared, other, names)) from None
+        return Verdict(None, problem.model, asked, 1, reason=reason_for(stop))
+    declared = prove(problem, asked, clock.within(None, prefixed(clock.say, "declared observables: ")), extras)
+    if declared.defects:
+        return declared
+    claim = asked if declared.unlimited else declared.distance
+    extras = dataclasses.replace(extras, hooks=False)
+    other = prove(rounds, claim, clock.within(None, prefixed(clock.say, "all logicals: ")), extras)
     return _worse(declared, other, names)
 
 
 def _worse(declared: Verdict, other: Verdict, names: list[str]) -> Verdict:
     """`other` is the verdict on the rounds, which were asked for no more than `declared` proves."""
-    if declared.defects:
-        return declared
     covered = (
         f"all {len(names)} logical operators that the rounds keep are covered, with every detector that they allow."
     )
@@ -88,12 +76,6 @@ def _worse(declared: Verdict, other: Verdict, names: list[str]) -> Verdict:
     if declared.erasures and other.erasures:
         verdict = dataclasses.replace(verdict, erasures=min(declared.erasures, other.erasures))
     return verdict if verdict.holds or verdict.defects else settled(verdict)
-
-
-def _prefixed(clock: Clock, prefix: str) -> Clock:
-    twin = copy.copy(clock)
-    twin.say = prefixed(clock.say, prefix)
-    return twin
 
 
 def _flag_qubits(program: Program) -> set[int]:

@@ -13,7 +13,8 @@ from flagkit._analysis._proof._searches import QUICK_WORK, Search
 from flagkit._analysis._proof._wide import WideSearch
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_LISTED_FAULTS
-from flagkit._faults._search import LONG_WORK, Clock, Clusters, unpack
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import LONG_WORK, Clusters, unpack
 from flagkit._faults._table import Folded, Part, Tape, coarsen, compile_tape, find_parts, fold, without_faults
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 
 from flagkit._analysis._proof._analysis import Failure
@@ -12,7 +11,7 @@ from flagkit._analysis._proof._problem import Problem
 from flagkit._analysis._proof._verdict import Verdict
 from flagkit._analysis._proof._witness import describe
 from flagkit._base._progress import Progress
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._table import find_clash
 
 
@@ -70,9 +69,7 @@ class Bounds:
                 words += f", at most {self.goal.distance_for(self.size - 1)}"
             clock.say(Progress(f"{words}; {message}", fraction=Progress.of(message).fraction))
 
-        shown = copy.copy(clock)
-        shown.say = say
-        return shown
+        return clock.within(None, say)
 
     def into(self, verdict: Verdict) -> Verdict:
         self.collect()

@@ -18,7 +18,8 @@ from flagkit._analysis._proof._tolerance import Tolerance
 from flagkit._base._gf2 import Span
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_OPERATIONS
-from flagkit._faults._search import Clock, Lister, lister, unpack
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import Lister, lister, unpack
 from flagkit._faults._table import FREE, Folded, Part, View, find_clash
 
 

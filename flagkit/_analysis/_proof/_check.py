@@ -21,12 +21,12 @@ from flagkit._analysis._proof._prove import GRACE_SECONDS, Extras, prove
 from flagkit._analysis._proof._verdict import Verdict
 from flagkit._analysis._settings import Settings
 from flagkit._base._dask import open_client
-from flagkit._base._deadline import deadline_at
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_DISTANCE
 from flagkit._base._options import whole
+from flagkit._base._stopping import Clock, OutOfTime, stoppable
 from flagkit._circuit._files import CircuitLike, PathName
-from flagkit._faults._search import BallTooLarge, Checkpoint, Clock, OutOfTime, reason_for
+from flagkit._faults._search import BallTooLarge, Checkpoint, reason_for
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
@@ -40,6 +40,7 @@ def _check_protocol(protocol: Any, settings: Settings) -> ProtocolVerdict:
 
 
 @or_protocols(_check_protocol)
+@stoppable
 def check(
     circuit: CircuitLike | stim.DetectorErrorModel,
     *,
@@ -105,11 +106,13 @@ def check(
     settings = Settings.of(locals())
     clock = Clock(timeout, progress)
     try:
-        with deadline_at(clock.deadline + GRACE_SECONDS):
+        with clock.later(GRACE_SECONDS).running():
             problem = _pose(circuit, settings)
             clock.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, problem.digest)
-    except OutOfTime:
-        return Verdict(None, Model("unknown", "unknown"), settings.distance, 1, reason="the time ran out while reading")
+    except OutOfTime as stop:
+        return Verdict(
+            None, Model("unknown", "unknown"), settings.distance, 1, reason=f"{reason_for(stop)} while reading"
+        )
     with contextlib.nullcontext() if scheduler is None else open_client(scheduler, clock.left()) as clock.client:
         extras = Extras(hooks=hooks, count=count, likeliest=settings.list, witness=True, erasures=True)
         return (prove_all_logicals if all_logicals else prove)(problem, settings.distance, clock, extras)

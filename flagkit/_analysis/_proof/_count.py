@@ -18,7 +18,8 @@ from flagkit._analysis._proof._wide import silent_sets
 from flagkit._base._gf2 import total
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_OPERATIONS
-from flagkit._faults._search import Ball, Clock, Clusters, Table, pack
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import Ball, Clusters, Table, pack
 from flagkit._faults._table import FREE, STANDARD_P, Folded, Part, Sweep, Tape, View, fold
 
 _MAX_TRIES = 10**7  # for a count that has to try every set

@@ -10,7 +10,7 @@ import functools
 from typing import NamedTuple
 
 from flagkit._analysis._proof._analysis import Analysis, Failure
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._table import FREE, always_detected, exclusive_groups, find_clash
 
 

@@ -9,9 +9,9 @@ from flagkit._analysis._proof._analysis import Analysis
 from flagkit._analysis._proof._defects import flag_detectors
 from flagkit._analysis._proof._verdict import Hook
 from flagkit._analysis._proof._witness import describe, lightest, locate, pauli_string
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import bits
 from flagkit._base._pauli import LETTER_OF_BITS
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind, Op, Timeline
 from flagkit._faults._table import Tape, bare_tape, effect_of, find_edges, trace
 

@@ -13,7 +13,8 @@ from flagkit._analysis._proof._problem import Problem
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_DISTANCE
-from flagkit._faults._search import Clock, OutOfWork
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import OutOfWork
 
 _TIE = 1e-9  # products that differ by less are taken as equal
 _EXPLORED = 200  # sets whose neighbours are looked at

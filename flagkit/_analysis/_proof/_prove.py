@@ -20,13 +20,13 @@ from flagkit._analysis._proof._problem import Problem
 from flagkit._analysis._proof._results import unseen_results
 from flagkit._analysis._proof._vacuous import sparse_noise, why_unlimited
 from flagkit._analysis._proof._verdict import Verdict
-from flagkit._base._deadline import deadline_at
 from flagkit._base._limits import MAX_DISTANCE
-from flagkit._faults._search import BallTooLarge, Clock, OutOfTime, reason_for, with_result
+from flagkit._base._stopping import Clock, OutOfTime
+from flagkit._faults._search import BallTooLarge, reason_for
 from flagkit._faults._table import Folded
 
 GRACE_SECONDS = 0.25  # past the deadline for reading and for the tables, so that a small circuit always gets that far
-STOPS = (OutOfTime, BallTooLarge, KeyboardInterrupt)
+STOPS = (OutOfTime, BallTooLarge)
 _ERASURE_SECONDS = 10
 _FIRST_FOLD = 4  # loops are shortened for this many faults, and for twice as many whenever the search gets there
 _SHORT_LOOP = 20  # passes. Finding the period of such a loop takes longer than running it out
@@ -52,11 +52,8 @@ class Extras:
 
 def prove(problem: Problem, asked: int | None, clock: Clock, extras: Extras | None = None) -> Verdict:
     proof = _Proof(problem, asked, clock, extras or Extras())
-    try:
-        proof.decide()
-        proof.add_extras()
-    except KeyboardInterrupt as interrupt:
-        raise with_result(interrupt, proof.verdict) from None
+    proof.decide()
+    proof.add_extras()
     return proof.verdict
 
 
@@ -70,6 +67,7 @@ class _Proof:
         self.wanted = problem.goal.faults_for(asked or MAX_DISTANCE)
         self.bounds = Bounds(problem)
         self.clock = self.bounds.shown_on(clock)
+        self.graced = clock.later(GRACE_SECONDS)
         self.verdict = Verdict(None, problem.model, asked, 1, notes=problem.notes, _problem=problem)
         if (ports := problem.goal.ports) is not None:
             self._update(inputs=ports.inputs, outputs=ports.outputs, blocks=ports.blocks)
@@ -81,7 +79,7 @@ class _Proof:
 
     def decide(self) -> None:
         try:
-            with deadline_at(self.clock.deadline + GRACE_SECONDS):
+            with self.graced.running():
                 analysis = self._analyse(max(min(self.wanted, max(self.bounds.cleared + 1, _FIRST_FOLD)), 1))
                 if not self._is_sound_without_faults(analysis):
                     return
@@ -89,8 +87,6 @@ class _Proof:
         except STOPS as stop:
             self._update(reason=reason_for(stop))
             self.verdict = settled(self.bounds.into(self.verdict))
-            if isinstance(stop, KeyboardInterrupt):
-                raise
             return
         if is_proved:
             self._update(holds=True, distance=self.asked or MAX_DISTANCE)
@@ -161,12 +157,14 @@ class _Proof:
 
     def _add_witness(self) -> None:
         if self.extras.witness and self.bounds.search is not None:
-            with contextlib.suppress(OutOfTime), deadline_at(self.clock.deadline + GRACE_SECONDS):
+            with contextlib.suppress(OutOfTime), self.graced.running():
                 self.bounds.search.root.guess(self.bounds.cleared)
         self._update(witness=self.bounds.into(self.verdict).witness)
 
     def _add_erasures(self, erased: Problem) -> None:
-        found = prove(erased, None, Clock(min(self.clock.left() or _ERASURE_SECONDS, _ERASURE_SECONDS)))
+        clock = self.clock.within(_ERASURE_SECONDS, lambda message: None)
+        clock.checkpoint = clock.client = None
+        found = prove(erased, None, clock)
         if found.unlimited:
             self._note("no erasures lose an observable, since their heralds tell what happened to it.")
             return
@@ -178,27 +176,22 @@ class _Proof:
 
     def _add_count(self) -> None:
         try:
-            with deadline_at(self.clock.deadline + GRACE_SECONDS):
+            with self.graced.running():
                 self._update(count=count_sets(self.problem, self.bounds.cleared + 1, self.clock))
         except (NotCounted, *STOPS) as stop:
             self._note(f"the sets are not counted: {stop if isinstance(stop, NotCounted) else reason_for(stop)}.")
-            if isinstance(stop, KeyboardInterrupt):
-                raise
 
     def _add_likeliest(self, number: int) -> None:
         likeliest = Likeliest(self.problem, number)
         try:
-            with deadline_at(self.clock.deadline + GRACE_SECONDS):
+            with self.graced.running():
                 likeliest.search(self.bounds.cleared + 1, self.bounds.failure, self.clock)
         except (NotCounted, *STOPS) as stop:
             why = stop if isinstance(stop, NotCounted) else reason_for(stop)
             what = "listed sets all fail, but likelier ones may exist" if likeliest.found else "sets are not listed"
             self._note(f"the {what}: {why}.")
-            if isinstance(stop, KeyboardInterrupt):
-                raise
-        finally:
-            sets = likeliest.described()
-            self._update(likeliest=sets, suspects=rank_gates(sets))
+        sets = likeliest.described()
+        self._update(likeliest=sets, suspects=rank_gates(sets))
 
     def _note(self, *notes: str) -> None:
         self._update(notes=(*self.verdict.notes, *notes))

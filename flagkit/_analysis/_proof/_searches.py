@@ -12,14 +12,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flagkit._analysis._proof._tolerance import Decoder
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import Span
 from flagkit._base._limits import MAX_SEARCH_BYTES
+from flagkit._base._stopping import Clock, in_time
 from flagkit._faults._search import (
     LONG_WORK,
     Ball,
     BallTooLarge,
-    Clock,
     Clusters,
     InformationSets,
     LongSearch,

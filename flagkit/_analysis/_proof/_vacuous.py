@@ -8,8 +8,8 @@ from flagkit._analysis._proof._analysis import Analysis
 from flagkit._analysis._proof._erasures import find_erasures
 from flagkit._analysis._proof._searches import silent_rank
 from flagkit._analysis._proof._verdict import EMPTY_GOAL
-from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind, Loop, Op, Program
 
 

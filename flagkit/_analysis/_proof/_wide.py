@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from flagkit._analysis._proof._searches import effects_of, silent_rank
 from flagkit._analysis._proof._tolerance import Tolerance
 from flagkit._base._gf2 import Span, bits, total
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._table import Part, Sweep, Tape
 
 _X = 1  # as a combination of a qubit's rows

@@ -19,10 +19,11 @@ from typing import Any
 
 from flagkit._base._errors import InputError
 
-# Ctrl-C reaches the whole process group, but only the parent should answer it.
+# Ctrl-C and a scheduler's SIGTERM reach the whole process group, but only the parent should answer them.
 _BOOT = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
 sys.path[:] = sys.argv[2:]
 from flagkit._analysis._sampling._processes import serve
 serve(sys.argv[1].split())

@@ -16,6 +16,7 @@ from flagkit._analysis._sampling._results._samples import Samples
 from flagkit._analysis._sampling._running._collect import Collector
 from flagkit._analysis._selection import Postselect
 from flagkit._analysis._settings import Settings
+from flagkit._base._stopping import stoppable
 from flagkit._circuit._files import Circuits, PathName
 from flagkit._device._noise import NoiseLike
 
@@ -114,6 +115,7 @@ def sample(
     return sample_circuits(circuits, Settings.of(locals()))
 
 
+@stoppable
 def sample_circuits(circuits: Circuits, settings: Settings) -> Samples:
     max_shots, max_errors, by_faults = settings.max_shots, settings.max_errors, settings.by_faults
     request = Request.of(circuits, settings)
@@ -127,19 +129,16 @@ def sample_circuits(circuits: Circuits, settings: Settings) -> Samples:
         for name in request.problems:
             collector.say(f"{name}: preparing")
             request.warn(name)
-            subjects.append(request.subject(name))
+            with collector.clock.running():
+                subjects.append(request.subject(name))
         is_predicted = settings.predict and len(request.noises) > 1
-        predictions = [each.predict(collector.say, settings.timeout) if is_predicted else None for each in subjects]
+        predictions = [each.predict(collector.clock, settings.timeout) if is_predicted else None for each in subjects]
         subjects = as_begun(subjects, collector.open_log(), request)
         collector.begin()
         runs = [(FaultRun if by_faults else PlainRun)(s, collector, max_shots, max_errors) for s in subjects]
-        try:
-            complete = True
-            while complete and any([run.plan() for run in runs]):  # noqa: C419 (every run must plan)
-                complete = collector.run(max_shots * len(runs) if by_faults else None)
-        except KeyboardInterrupt as interrupt:
-            vars(interrupt)["result"] = _samples(runs, predictions, collector, complete=False)
-            raise
+        complete = True
+        while complete and any([run.plan() for run in runs]):  # noqa: C419 (every run must plan)
+            complete = collector.run(max_shots * len(runs) if by_faults else None)
     return _samples(runs, predictions, collector, complete=complete and not any(run.is_hurried for run in runs))
 
 

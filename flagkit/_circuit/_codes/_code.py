@@ -18,7 +18,7 @@ from flagkit._circuit._codes._paulis import sparse_text, to_pauli, to_vector
 from flagkit._circuit._files import excerpt
 
 if TYPE_CHECKING:
-    from flagkit._faults._search import Clock
+    from flagkit._base._stopping import Clock
 
 Coords = tuple[tuple[float, ...], ...]
 MAX_GENERATORS = 2 * MAX_QUBITS

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._base._deadline import check_deadline, in_time
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_NESTING, MAX_OPERATIONS, MAX_QUBIT_INDEX
+from flagkit._base._stopping import check_deadline, in_time
 from flagkit._circuit._timeline._ops import Kind, Op, Program
 
 _ONLY_IN_MODELS = re.compile(

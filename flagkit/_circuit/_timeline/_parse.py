@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator
 
 import stim
 
-from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_NESTING, MAX_OPERATIONS, MAX_QUBIT_INDEX, MAX_QUBITS
 from flagkit._base._pauli import (
     BITS_OF_LETTER,
 )
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline._ops import Kind, Loop, Op, Program, exempts
 from flagkit._circuit._timeline._plain import plain_ops
 from flagkit._circuit._timeline._text import circuit_text, op_text

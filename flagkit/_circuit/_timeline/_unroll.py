@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
 from flagkit._base._limits import MAX_OPERATIONS
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline._ops import Loop, Op, Program
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from flagkit._base._deadline import in_time
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind, Op, Program, Timeline, op_text, unroll
 from flagkit._device._resets._kicks import FLIP_OF, Kick, default_outputs, find_reach
 from flagkit._device._resets._rewriting import Edits, ResetChange, like, rewritten

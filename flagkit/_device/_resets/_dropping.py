@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._base._deadline import in_time
 from flagkit._base._pauli import letter_at
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Op, Program, Step, Timeline, is_disguised, op_text, unroll
 from flagkit._device._resets._kicks import FLIP_OF, Kick, default_outputs, find_reach
 from flagkit._device._resets._rewriting import Edits, ResetChange, like, rewritten

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import stim
 
-from flagkit._base._deadline import in_time
 from flagkit._base._pauli import Pauli, letter_at, product
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind, Op, Program, Timeline, is_disguised, op_text, without_noise
 
 FLIP_OF = {"Z": "X", "X": "Z", "Y": "Z"}  # a Pauli that exchanges the two eigenstates of each axis

@@ -1,6 +1,5 @@
 """The exact search for smallest failing sets, on bare tables of effects. It knows nothing of circuits."""
 
-from flagkit._base._stopping import Clock, OutOfTime, with_result
 from flagkit._faults._search._ball import Ball, BallTooLarge, reason_for
 from flagkit._faults._search._checkpoint import Checkpoint
 from flagkit._faults._search._clusters import Clusters, Tally
@@ -18,12 +17,10 @@ __all__ = [
     "Ball",
     "BallTooLarge",
     "Checkpoint",
-    "Clock",
     "Clusters",
     "InformationSets",
     "Lister",
     "LongSearch",
-    "OutOfTime",
     "OutOfWork",
     "Sets",
     "Table",
@@ -43,5 +40,4 @@ __all__ = [
     "split",
     "syndrome_hashes",
     "unpack",
-    "with_result",
 ]

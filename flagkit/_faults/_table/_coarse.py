@@ -12,9 +12,9 @@ from collections import Counter
 
 import numpy as np
 
-from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import bits, dependencies, total, transpose
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
 from flagkit._faults._table._code._edges import find_edges
 from flagkit._faults._table._instructions import (

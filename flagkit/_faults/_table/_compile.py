@@ -9,13 +9,13 @@ from collections import Counter, defaultdict
 import numpy as np
 import stim
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import bits
 from flagkit._base._limits import MAX_JOINT_QUBITS, MAX_LISTED_FAULTS
 from flagkit._base._pauli import (
     LETTER_OF_BITS,
     Pauli,
 )
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Op, Step, Timeline
 from flagkit._faults._table._channels import channel, depolarizing, row_sums
 from flagkit._faults._table._exposure import find_exposures

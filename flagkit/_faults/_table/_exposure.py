@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from flagkit._base._deadline import in_time
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind, Timeline
 
 

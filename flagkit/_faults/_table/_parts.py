@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flagkit._base._deadline import check_deadline
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Floats, Ints
 from flagkit._base._limits import MAX_SEARCH_BYTES
+from flagkit._base._stopping import check_deadline
 from flagkit._faults._search import Ball, Table, split
 from flagkit._faults._table._sweep import sweep_tape
 from flagkit._faults._table._tape import Tape

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import bits, total
 from flagkit._base._pauli import BITS_OF_LETTER, Pauli
+from flagkit._base._stopping import in_time
 from flagkit._faults._table._instructions import (
     Opcode,
     first_rows,

@@ -12,7 +12,7 @@ import numpy as np
 
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._protocols._model._graph import END
 from flagkit._protocols._model._light import LightErrors
 from flagkit._protocols._model._limits import MAX_FAULTS, TooLarge

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flagkit._base._stopping import Clock
 from flagkit._circuit._timeline import parse_program
 from flagkit._device._noise import Noise
-from flagkit._faults._search import Clock
 from flagkit._protocols._model._causes import fitted_decoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._noisy import Places

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from flagkit._base._jit import Ints
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._extraction import Extraction
 from flagkit._protocols._model._graph import END, Branch, DecisionGraph, Node, minimised

@@ -11,8 +11,8 @@ import numpy as np
 import stim
 
 from flagkit._base._gf2 import Span, bits
+from flagkit._base._stopping import Clock
 from flagkit._circuit._codes import Code, to_vector
-from flagkit._faults._search import Clock
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._plan import Check, count_clashes
 from flagkit._protocols._search._templates import MAX_EXTRA_FLAGS, MAX_WEIGHT, quick_templates

@@ -10,9 +10,8 @@ from flagkit._base._progress import Say
 from flagkit._base._seeds import choose_seed
 from flagkit._base._stopping import Clock, stoppable
 from flagkit._device._noise import NoiseLike
-from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._measure import bare_measurement
-from flagkit._synthesis._design import Protection, protect
+from flagkit._synthesis._design import Protection, built_in_time, protect
 
 
 @stoppable

@@ -11,6 +11,7 @@ from flagkit._synthesis._design._model._rules import Rules, count_qubits
 from flagkit._synthesis._design._model._tuning import TUNING
 from flagkit._synthesis._design._output._comparison import ASSUMED_NOISE
 from flagkit._synthesis._design._output._fit import DeviceFit
+from flagkit._synthesis._design._output._in_time import built_in_time, rated_in_time
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Cost, Flag, Prediction, Protection, Tap
 from flagkit._synthesis._design._output._stripping import without_flags
@@ -32,6 +33,7 @@ __all__ = [
     "Protection",
     "Rules",
     "Tap",
+    "built_in_time",
     "choose_objective",
     "circuit_cost",
     "count_qubits",
@@ -40,6 +42,7 @@ __all__ = [
     "insert_flag",
     "plain_host",
     "protect",
+    "rated_in_time",
     "vet_effort",
     "without_flags",
 ]

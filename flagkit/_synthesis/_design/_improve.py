@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._synthesis._design._distance._designer import Designer
 from flagkit._synthesis._design._model._layout import EVERY_PART, Block, TimedFlag, TimedTap
 from flagkit._synthesis._design._output._job import Job

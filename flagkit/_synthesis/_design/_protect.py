@@ -9,16 +9,19 @@ import random
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+import stim
+
 from flagkit._analysis._proof import Analysis, Problem, Verdict, find_defects, pose, vet_all_logicals
 from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._base._options import respelled, vet_effort
 from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, OutOfTime, stoppable
 from flagkit._circuit._files import CircuitLike, PathName, load_program
 from flagkit._circuit._timeline import Program, without_noise
 from flagkit._device._graphs import read_coupling
 from flagkit._device._noise import NoiseLike, Noisy, choose_noise
-from flagkit._faults._search import Clock, with_result
+from flagkit._faults._search import reason_for
 from flagkit._faults._table import STANDARD_P, Folded
 from flagkit._synthesis._design._budget._spend import spend
 from flagkit._synthesis._design._distance._designer import Designer
@@ -26,6 +29,7 @@ from flagkit._synthesis._design._distance._frugal import fewest_qubits
 from flagkit._synthesis._design._model._fit import vet_fit
 from flagkit._synthesis._design._model._machine import Machine
 from flagkit._synthesis._design._model._rules import Rules
+from flagkit._synthesis._design._output._in_time import undecided
 from flagkit._synthesis._design._output._job import Job
 from flagkit._synthesis._design._output._result import Cost, Protection
 from flagkit._synthesis._design._rate._lowest import lower_errors
@@ -35,6 +39,7 @@ if TYPE_CHECKING:
 
 
 @respelled
+@stoppable
 def protect(
     circuit: CircuitLike,
     *,
@@ -96,12 +101,21 @@ def protect(
 
 
 def protect_circuit(circuit: CircuitLike, settings: Settings) -> Protection:
+    clock = Clock(settings.timeout, settings.progress)
+    try:
+        with clock.backstop():
+            return _design(circuit, settings, clock)
+    except OutOfTime as stop:
+        given = circuit if isinstance(circuit, stim.Circuit) else stim.Circuit()
+        return undecided(given, settings.distance, f"{reason_for(stop)} while reading")
+
+
+def _design(circuit: CircuitLike, settings: Settings, clock: Clock) -> Protection:
     distance, flags, coupling = settings.distance, settings.flags, settings.coupling
     if distance is not None and flags is not None:
         raise InputError("give one goal: a distance to reach (--distance D), or a budget of flags (--flags K).")
     amount = vet_effort(settings.effort)
     seed = choose_seed(settings.seed)
-    clock = Clock(settings.timeout, settings.progress)
     program, noisy = _with_noise_settled(load_program(circuit), settings.noisy)
     default = "gates" if settings.faults == "standard" and program.has_noise else choose_objective(None, noisy)
     minimise = choose_objective(settings.minimise or default, noisy)
@@ -124,14 +138,11 @@ def protect_circuit(circuit: CircuitLike, settings: Settings) -> Protection:
         machine = Machine.of(problem.program, noisy or choose_noise(None, STANDARD_P))
         return spend(Job(problem, machine, rules, None), flags, amount, random.Random(seed), clock)
     job = Job(problem, Machine.of(problem.program, noisy), rules, distance, settings.all_logicals)
-    try:
-        before = job.verdict(problem, clock)
-    except KeyboardInterrupt as interrupt:
-        result = job.unchanged("undecided", vars(interrupt)["result"])
-        raise with_result(interrupt, dataclasses.replace(result, stopped=True)) from None
+    before = job.verdict(problem, clock)
     _refuse(problem, before.defects)
     if distance is not None and (before.holds is None or (before.holds and minimise != "errors")):
-        return job.unchanged("reached" if before else "undecided", before)
+        result = job.unchanged("reached" if before else "undecided", before)
+        return dataclasses.replace(result, stopped=not before and clock.is_interrupted)
     job = dataclasses.replace(job, problem=problem.for_design(distance or 3))
     search = functools.partial(_search, job, before, amount, seed, clock)
     if minimise == "qubits":

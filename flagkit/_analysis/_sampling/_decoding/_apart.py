@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import atexit
-import math
 import os
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar, cast
 
-from flagkit._analysis._sampling._processes import Child, Died, is_child
-from flagkit._base._deadline import OutOfTime, check_deadline, seconds_left
+from flagkit._analysis._sampling._processes import Child, is_child
+from flagkit._base._stopping import (
+    Clock,
+    check_deadline,
+    running_clock,
+)
+from flagkit._base._workers import POLL_SECONDS
 
 _Result = TypeVar("_Result")
 
@@ -32,9 +37,8 @@ def call_apart(function: Callable[..., _Result], *arguments: object) -> _Result:
         if os.getpid() not in _children:
             _children[os.getpid()] = Child()
         try:
-            answer = _call_within(seconds_left(), _children[os.getpid()], function, *arguments)
+            answer = _call_within(running_clock(), _children[os.getpid()], function, *arguments)
         except BaseException:
-            # After Ctrl-C it would go on working, and its answer would be taken for that of the next call.
             close_child()
             raise
     if isinstance(answer, BaseException):
@@ -48,25 +52,13 @@ def close_child() -> None:
         child.close()
 
 
-def _call_within(seconds: float, child: Child, function: Callable[..., Any], *arguments: object) -> Any:
-    if seconds == math.inf:
-        return child.call(function, *arguments)
-    rang = threading.Event()
-
-    def ring() -> None:
-        rang.set()
-        child.kill()
-
-    alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), ring)
-    alarm.start()
-    try:
-        return child.call(function, *arguments)
-    except Died:
-        if not rang.is_set():
+def _call_within(clock: Clock, child: Child, function: Callable[..., Any], *arguments: object) -> Any:
+    with ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(child.call, function, *arguments)
+        try:
+            while wait([answer], POLL_SECONDS).not_done:
+                clock.check()
+        except BaseException:
+            child.kill()
             raise
-    finally:
-        alarm.cancel()
-        alarm.join()
-        if rang.is_set():
-            close_child()
-    raise OutOfTime
+    return answer.result()

@@ -14,7 +14,7 @@ import stim
 from flagkit._analysis._sampling._decoding._error_table import Explanations, as_lists, error_table
 from flagkit._analysis._sampling._decoding._remembering import Remembering
 from flagkit._analysis._sampling._shots._jobs import Bytes
-from flagkit._base._deadline import check_deadline
+from flagkit._base._stopping import check_deadline
 
 _WIDTHS = tuple(2**k for k in range(1, 12))
 _FIRST_ALLOWANCE = 0.01  # by which an explanation may weigh more than its syndrome's prices, and stand

@@ -7,7 +7,6 @@ by sampling otherwise. A k that was never sampled counts in full towards the upp
 from __future__ import annotations
 
 import math
-import time
 from collections import defaultdict
 
 import numpy as np
@@ -22,10 +21,9 @@ from flagkit._analysis._sampling._shots._locations import MAX_FAULTS, Floats, Lo
 from flagkit._analysis._sampling._statistics._fit import Exponent
 from flagkit._analysis._sampling._statistics._precision import is_precise
 from flagkit._analysis._sampling._statistics._rates import TAIL, Rate, Z, share, total
-from flagkit._base._compiling import stopped_for_compiling
-from flagkit._base._deadline import OutOfTime, check_deadline, deadline_at
 from flagkit._base._errors import InputError
 from flagkit._base._progress import Progress
+from flagkit._base._stopping import OutOfTime, check_deadline
 
 _ACCEPTED = 0  # a position among the outcomes
 _ERRORS = 1
@@ -145,19 +143,18 @@ class FaultRun:
         """The largest k up to which every set is judged, and for each p the probability of each outcome within them."""
         locations = self._locations
         limit = _LISTED_AND_DECODED if self.subject.kind == "experiment" else _LISTED
-        with stopped_for_compiling(self._collector):
-            label = self.subject.judges[self._middle].compile()
-            found = self._judge_all_sets(0, label)
-            listed = 0
-            try:
-                with deadline_at(time.monotonic() + _LISTING_SHARE * self._collector.time_left):
-                    for size in range(1, min(len(locations.chances), MAX_FAULTS) + 1):
-                        if size > 1 and locations.count_sets(size) > limit:
-                            break
-                        found += self._judge_all_sets(size, label)
-                        listed = size
-            except OutOfTime:
-                self.is_hurried = True
+        label = self.subject.judges[self._middle].compile()
+        found = self._judge_all_sets(0, label)
+        listed = 0
+        try:
+            with self._collector.clock.part(_LISTING_SHARE).running():
+                for size in range(1, min(len(locations.chances), MAX_FAULTS) + 1):
+                    if size > 1 and locations.count_sets(size) > limit:
+                        break
+                    found += self._judge_all_sets(size, label)
+                    listed = size
+        except OutOfTime:
+            self.is_hurried = True
         return listed, np.maximum(found, 0).tolist()
 
     def _judge_all_sets(self, size: int, label: Label) -> Floats:

@@ -19,15 +19,14 @@ from flagkit._analysis._sampling._preparing._judges import DecodingJudge, HarmJu
 from flagkit._analysis._sampling._shots._jobs import Job, Judge, Source, largest_chunk
 from flagkit._analysis._sampling._shots._sources import DetectorSource, FrameSource
 from flagkit._analysis._selection import ALL, Selection
-from flagkit._base._compiling import despite_compiling
 from flagkit._base._errors import InputError
 from flagkit._base._progress import prefixed
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._timeline import FLAG_TAG, Program, circuit_text, relabel, to_circuit, unroll
 from flagkit._device._noise import Noisy, vet_mixing
 
 if TYPE_CHECKING:
     from flagkit._analysis._proof import Problem
-    from flagkit._faults._search import Clock
 
 FORMAT = 1  # of the metadata and the custom counts in the CSV file
 _PROOF_SECONDS = 10
@@ -100,18 +99,12 @@ class Subject:
 
         return job
 
-    def predict(self, say: Callable[[str], None], timeout: float | None) -> int | None:
+    def predict(self, clock: Clock, timeout: float | None) -> int | None:
         """The least number of faults that the proof allows an error to have, which bounds the exponent from below."""
-        from flagkit._faults._search import Clock
-
-        seconds = min(timeout or _PROOF_SECONDS, _PROOF_SECONDS)
-        return despite_compiling(lambda: self._least_faults(Clock(seconds, prefixed(say, f"{self.name}: "))), seconds)
-
-    def _least_faults(self, clock: Clock) -> int | None:
         from flagkit._analysis._proof import prove
         from flagkit._circuit._codes import find_distance
-        from flagkit._faults._search import OutOfTime
 
+        clock = clock.within(min(timeout or _PROOF_SECONDS, _PROOF_SECONDS), prefixed(clock.say, f"{self.name}: "))
         sampled = self.problem.with_program(next(iter(self.programs.values())))
         problem = dataclasses.replace(sampled, ignores_noise=False)
         claim = self.rule.get("distance")
@@ -234,7 +227,6 @@ def _vet_determinism(problem: Problem, circuit: stim.Circuit) -> None:
 
 def _vet_defects(problem: Problem) -> None:
     from flagkit._analysis._proof import prove
-    from flagkit._faults._search import Clock
 
     if defects := prove(problem, 1, Clock()).defects:
         raise InputError(

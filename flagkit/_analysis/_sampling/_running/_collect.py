@@ -21,11 +21,10 @@ from flagkit._analysis._sampling._running._store import Stats, open_log
 from flagkit._analysis._sampling._running._tasks import Batch, Task, csv_row
 from flagkit._analysis._sampling._shots._jobs import Chunk, Job, Runner, Tally
 from flagkit._analysis._settings import Settings
-from flagkit._base._compiling import stopped_for_compiling
-from flagkit._base._deadline import OutOfTime, deadline_at
 from flagkit._base._errors import InputError
 from flagkit._base._options import whole
 from flagkit._base._seeds import choose_seed
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._base._workers import available_cores
 
 _SOLO_SECONDS = 1.5  # work that takes less than this is done before worker processes could start
@@ -33,7 +32,7 @@ _ATTEMPTS = 4
 _PERIODS_SO_FAR = 30  # a batch takes the time since the start, divided by this
 _SHORTEST_PERIOD = 0.15  # seconds
 _LONGEST_PERIOD = 30
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 0.5  # between looks at the clock
 
 
 class Collector:
@@ -43,7 +42,8 @@ class Collector:
         if settings.workers is not None and settings.scheduler is not None:
             raise InputError("a cluster has its own workers. Give a number of workers or a scheduler, not both.")
         self.seed = whole(choose_seed(None) if settings.seed is None else settings.seed, "the seed", 0)
-        self.say = settings.say
+        self.clock = Clock(None, settings.progress)
+        self.say = self.clock.say
         self._csv = settings.csv
         self._stack = stack
         self._timeout = settings.timeout or math.inf
@@ -72,12 +72,13 @@ class Collector:
 
     def begin(self) -> None:
         """The timeout counts from here."""
+        self.clock.check()
         self._start = self._written = time.monotonic()
-        self.deadline = self._start + self._timeout
+        self.clock = self.clock.within(self._timeout)
 
     @property
     def time_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.clock.left() or math.inf
 
     def has(self, job: Job) -> bool:
         return job.key in self._stored
@@ -100,10 +101,9 @@ class Collector:
         """
         if planned_shots is None:
             self._fraction = 0.0
-        with stopped_for_compiling(self):
+        try:
             while open_tasks := [task for task in self._tasks if not task.done]:
-                if self.time_left <= 0:
-                    return False
+                self.clock.check()
                 if self._backend is None:
                     self._consider_pool(open_tasks)
                 if self._backend is None:
@@ -113,6 +113,8 @@ class Collector:
                 if time.monotonic() - self._written >= self._period:
                     self._write()
                 self._report(planned_shots)
+        except OutOfTime:
+            return False
         return True
 
     @property
@@ -141,7 +143,7 @@ class Collector:
             return None
         task = min(wanting, key=lambda t: (t.spent + len(t.batches) * self._period, len(t.batches)))
         start = end = task.handed_out
-        seconds = min(self._period, self.time_left / 4)
+        seconds = min(self._period, self.time_left / 4, math.inf if self._backend else _POLL_SECONDS)
         share = min(seconds / task.pace if task.pace else 0, (task.horizon - start) / slots, 8 * start)
         chunks: list[Chunk] = []
         while end < task.max_shots and (not chunks or end - start < share):
@@ -153,11 +155,8 @@ class Collector:
     def _work(self, tasks: Sequence[Task]) -> None:
         batch = self._next_batch(tasks, 1)
         assert batch is not None
-        try:
-            with deadline_at(self.deadline):
-                self._accept(batch, self._runner.run(batch.task.job, batch.chunks))
-        except OutOfTime:
-            batch.task.batches.pop()
+        with self.clock.running():
+            self._accept(batch, self._runner.run(batch.task.job, batch.chunks))
 
     def _exchange(self, backend: Backend, tasks: Sequence[Task]) -> None:
         slots = max(backend.slots(), 1)
@@ -165,7 +164,7 @@ class Collector:
         while self._running < 2 * slots and (batch := self._next_batch(tasks, slots)):
             self._submit(backend, batch)
         try:
-            batch, answer = self._answers.get(timeout=max(min(self.time_left, _POLL_SECONDS), 0))
+            batch, answer = self._answers.get(timeout=min(self.time_left, _POLL_SECONDS))
         except queue.Empty:
             return
         self._running -= 1

@@ -13,9 +13,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import Span, bits
 from flagkit._base._pauli import Pauli
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
 from flagkit._faults._table._code._ends import End, find_ends, open_ends, perfect_readings
 from flagkit._faults._table._code._units import Units, cancelling, syndrome

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flagkit._base._deadline import in_time
 from flagkit._base._gf2 import Span, bits, dependencies, total, transpose
 from flagkit._base._pauli import Pauli
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
 from flagkit._faults._table._code._edges import Edge, find_edges
 from flagkit._faults._table._code._ends import End, Opened, open_ends

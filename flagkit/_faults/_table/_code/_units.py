@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flagkit._base._deadline import in_time
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import Span, bits, total
 from flagkit._base._limits import MAX_SEARCH_BYTES
 from flagkit._base._pauli import Pauli, anticommuting_bits
+from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Kind
 from flagkit._faults._table._code._ends import Opened
 from flagkit._faults._table._compile import compile_tape

@@ -14,11 +14,10 @@ from flagkit._device._readers import DeviceLike
 from flagkit._synthesis._build._distance import goal_distance
 from flagkit._synthesis._build._folding._memory import DeviceMemory
 from flagkit._synthesis._build._folding._request import DeviceRequest, vet_without_device
-from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._memories._bare import vet_memory
 from flagkit._synthesis._build._memories._experiment import is_read_out
 from flagkit._synthesis._build._memories._request import Request
-from flagkit._synthesis._design import Protection, choose_objective, vet_effort
+from flagkit._synthesis._design import Protection, built_in_time, choose_objective, vet_effort
 
 
 @stoppable

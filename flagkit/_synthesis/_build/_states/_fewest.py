@@ -9,11 +9,10 @@ from collections import defaultdict, deque
 from flagkit._base._stopping import OutOfTime
 from flagkit._circuit._timeline import FLAG_TAG, Op, as_program
 from flagkit._faults._search import BallTooLarge
-from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._joint import Candidate, JointSearch
 from flagkit._synthesis._build._states._layers import Layers
 from flagkit._synthesis._build._states._request import Request
-from flagkit._synthesis._design import TUNING, Job, Machine, Plan, Protection, Rules, count_qubits
+from flagkit._synthesis._design import TUNING, Job, Machine, Plan, Protection, Rules, built_in_time, count_qubits
 
 _SHARE = 3.0  # a state gets this many times the work of `protect`, since it searches encoders too
 _PATIENCE = 1e6

@@ -9,14 +9,13 @@ from collections.abc import Callable, Sequence
 
 from flagkit._base._stopping import OutOfTime
 from flagkit._circuit._timeline import Program
-from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._contest import Contest
 from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._network import MAX_CHECKS, MAX_TOLERATED, Rates
 from flagkit._synthesis._build._states._request import Request
 from flagkit._synthesis._build._states._starts import Starts, target_of
 from flagkit._synthesis._build._states._writing import write
-from flagkit._synthesis._design import Protection
+from flagkit._synthesis._design import Protection, built_in_time
 
 _LEAST_GATE_NOISE = 0.1  # as a share of the largest rate. The proof lets every gate fail, so the search must too
 _ROOMY = 2  # with fewer than this many times the state's qubits, flags that reuse qubits may do better

@@ -20,13 +20,12 @@ from flagkit._device._readers import DeviceLike
 from flagkit._synthesis._build._distance import goal_distance
 from flagkit._synthesis._build._folding._request import DeviceRequest, vet_without_device
 from flagkit._synthesis._build._folding._state import DeviceState
-from flagkit._synthesis._build._in_time import built_in_time
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._layers import Layers
 from flagkit._synthesis._build._states._lowest import lowest
 from flagkit._synthesis._build._states._request import Request
-from flagkit._synthesis._design import Protection, Rules, choose_objective, fewest_qubits, vet_effort
+from flagkit._synthesis._design import Protection, Rules, built_in_time, choose_objective, fewest_qubits, vet_effort
 
 _SEARCH_SHARE = 0.9  # of a timeout. The rest is for the proof
 _BARE_TRIES = 64

@@ -8,7 +8,7 @@ import random
 import numpy as np
 
 from flagkit._base._progress import Progress
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock, running_clock
 from flagkit._faults._table import Sweep
 from flagkit._synthesis._design._budget import _harm
 from flagkit._synthesis._design._candidates._commuting import CommutingFlags
@@ -74,7 +74,7 @@ class BudgetSearch:
     def nested(self) -> list[FlaggedTape]:
         """Ever more of the best flags, from none. Each set lacks the flag of the next that is missed the least."""
         nested = [self.best]
-        self.clock = Clock()
+        self.clock = running_clock()
         while flags := nested[-1].flags:
             fewer = (self.host.remove(nested[-1], [flag]) for flag in flags)
             nested.append(min((flagged for flagged in fewer if len(flagged.flags) == len(flags) - 1), key=self.harm))

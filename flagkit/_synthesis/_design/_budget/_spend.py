@@ -9,8 +9,8 @@ import stim
 
 from flagkit._analysis._estimate import acceptance, describe_harm, harm
 from flagkit._analysis._proof import Analysis, find_defects
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._timeline import as_program, to_circuit, unroll
-from flagkit._faults._search import Clock, OutOfTime, with_result
 from flagkit._faults._table import Folded, Part, compile_tape
 from flagkit._synthesis._design._budget._search import BudgetSearch
 from flagkit._synthesis._design._model._hosts import Hosts
@@ -26,11 +26,18 @@ def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock)
     problem = job.problem
     folded = Folded.of(problem.program, {})
     search = BudgetSearch(Hosts(problem, job.machine, 1).weighed(folded), job.rules, clock, rng)
-    stop = None
+    is_stopped = False
     try:
         search.spend(count, effort * TUNING.work * TUNING.budget_work, effort * TUNING.budget_patience)
-    except (OutOfTime, KeyboardInterrupt) as error:
-        stop = error
+    except OutOfTime:
+        is_stopped = True
+    with Clock().overtime():  # the flags that are placed are not given up for lack of time
+        return _predicted(job, search, count, is_stopped)
+
+
+def _predicted(job: Job, search: BudgetSearch, count: int, is_stopped: bool) -> Protection:
+    problem = job.problem
+    clock = search.clock
     host = search.host
     nested = search.nested()
     timetables = [Timetable(host, flagged.flags, search.plan) for flagged in nested]
@@ -39,24 +46,21 @@ def spend(job: Job, count: int, effort: float, rng: random.Random, clock: Clock)
         Prediction(k, job.rules.cost(host.blocks, flagged.flags, "gates")[0], *_predict(job, circuit), circuit)
         for k, (flagged, circuit) in enumerate(zip(nested, circuits, strict=True))
     )
-    notes = list(job.notes if search.best.flags else problem.notes)
-    if len(search.best.flags) < count and stop is None:
+    notes = list(job.notes if search.best.flags else (*problem.notes, *job.machine.notes))
+    if len(search.best.flags) < count and not is_stopped:
         notes.append(f"only {len(search.best.flags)} of the {count} flags are used: no further one lowered the harm.")
     program = as_program(circuits[-1])
     analysis = Analysis(problem.with_program(program), 1, Folded.of(program, {}))
     if defects := (*find_defects(analysis)[0], *job.logical_flags(program)):
         raise AssertionError(f"the designer made an invalid flag: {defects[0]}")
-    result = dataclasses.replace(
+    return dataclasses.replace(
         job.outcome("reached", circuits[-1], program, None),
-        flags=explain(timetables[-1], search.best, 2),
+        flags=explain(timetables[-1], search.best, 2, clock),
         curve=curve,
-        stopped=stop is not None,
+        stopped=is_stopped,
         notes=tuple(notes),
         _harm=f"Harm is when {describe_harm(problem.program)}, under {job.machine.noisy}.",
     )
-    if isinstance(stop, KeyboardInterrupt):
-        raise with_result(stop, result) from None
-    return result
 
 
 def _predict(job: Job, circuit: stim.Circuit) -> tuple[float, float]:

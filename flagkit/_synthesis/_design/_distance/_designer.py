@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import random
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from flagkit._analysis._proof import Verdict
-from flagkit._faults._search import BallTooLarge, Clock, Clusters, OutOfTime, reason_for, with_result
+from flagkit._base._stopping import Clock, OutOfTime
+from flagkit._faults._search import BallTooLarge, Clusters, reason_for
 from flagkit._synthesis._design._distance._guard import Guard
 from flagkit._synthesis._design._distance._obstacle import find_obstacle
 from flagkit._synthesis._design._distance._search import DistanceSearch
@@ -23,6 +24,7 @@ from flagkit._synthesis._design._output._result import Protection
 from flagkit._synthesis._design._timing._timetable import Plan
 
 _SLOW_WORK = 5e7  # a search that takes longer cannot be repeated for every candidate
+_PROOF_MARGIN = 1.5  # times the last proof's time, which is left for the next
 _UNGUARDED = (
     "the circuit is too long for its logical operators to be found, so the flags may lower the distance of those that "
     "are not observables. Write the rounds as a REPEAT block."
@@ -44,7 +46,7 @@ class Designer:
     def __init__(self, job: Job, before: Verdict, rng: random.Random, clock: Clock) -> None:
         self.job = job
         self.rng = rng
-        self.clock = clock
+        self.clock = clock.within(None)  # its own, to reserve time on
         self.bare_distance = before.distance
         self.faults = job.problem.goal.faults_for(job.distance or 1)
         self.hosts = Hosts(job.problem, job.machine, self.faults)
@@ -53,23 +55,16 @@ class Designer:
         self.best: Candidate | None = None
         self.pending: Candidate | None = None
         self._tried: Sequence[TimedFlag] = ()
-        self._proof_seconds = 0.0
 
     def finish(self, work: Callable[[], None]) -> Protection:
         """Does the work. If that is cut short, the result is what it had in hand."""
         try:
             work()
-        except (OutOfTime, BallTooLarge, KeyboardInterrupt) as error:
-            stop = error
-            try:
+        except (OutOfTime, BallTooLarge) as stop:
+            with contextlib.suppress(OutOfTime, BallTooLarge), self.clock.overtime():
                 self._salvage()
-            except KeyboardInterrupt as again:
-                stop = again
             notes = (*self.result.notes, f"the search stopped early, since {reason_for(stop)}.")
-            result = dataclasses.replace(self.result, stopped=True, notes=notes)
-            if isinstance(stop, KeyboardInterrupt):
-                raise with_result(stop, result) from None
-            return result
+            return dataclasses.replace(self.result, stopped=True, notes=notes)
         return self.result
 
     def reach(self, effort: float) -> None:
@@ -82,13 +77,13 @@ class Designer:
             needed = map(everywhere, self._tried) if guard.is_raised else ()
             start = search.first(host.add(host.empty, needed), max(effort, 1) * TUNING.work)
             if start is None:
-                self._keep_partial(self.clock)
+                self._keep_partial()
                 if not host.coarse and self.hosts.quick.folds == self.hosts.exact.folds:
                     return
-            elif self._adopt_cheaper(self._found(start), self.clock):
+            elif self._adopt_cheaper(self._found(start)):
                 for flagged in search.improve(start, search.work + effort * TUNING.work, effort * TUNING.patience):
                     self.pending = self._found(flagged)
-                if self.pending is None or self._adopt_cheaper(self.pending, self.clock):
+                if self.pending is None or self._adopt_cheaper(self.pending):
                     return
 
     def begin_with(self, flags: Sequence[TimedFlag]) -> None:
@@ -96,7 +91,7 @@ class Designer:
         host, trusting, guard = next(self._hosts_to_try(self.hosts.plain(self.hosts.quick)))
         self.search = self.new_search(host, self.faults, guard, trusting=trusting)
         found = self._found(host.add(host.empty, flags))
-        if result := self.prove(found, self.clock):
+        if result := self.prove(found):
             self.result = result
             self.best = found
 
@@ -105,11 +100,12 @@ class Designer:
             host, self.job.rules.counting, faults, self.clock, self.rng, trusting=trusting, guard=guard
         )
 
-    def prove(self, found: Candidate, clock: Clock) -> Protection:
-        """The result for the very circuit that would be returned."""
-        began = time.monotonic()
-        result = self.job.certify(found.search.host, found.flagged, found.plan, clock)
-        self._proof_seconds = max(self._proof_seconds, time.monotonic() - began)
+    def prove(self, found: Candidate) -> Protection:
+        """The result for the very circuit that would be returned. The search then leaves time for another proof."""
+        with self.clock.overtime() as clock:
+            left = clock.left() or 0
+            result = self.job.certify(found.search.host, found.flagged, found.plan, clock)
+            self.clock.reserve(_PROOF_MARGIN * (left - (clock.left() or 0)))
         notes = (*result.notes, _UNGUARDED) if self.hosts.is_too_long_to_guard else result.notes
         return dataclasses.replace(result, bare_distance=self.bare_distance, notes=notes)
 
@@ -121,17 +117,13 @@ class Designer:
         )
 
     def _salvage(self) -> None:
-        """Proves what the search had in hand when it was stopped, if that is quick."""
-        clock = Clock(2 + 3 * self._proof_seconds)
-        try:
-            if self.pending is not None and self.job.rules.minimise == "errors" and self.result.reached:
-                self.result = self.prove(self.pending, clock) or self.result
-            elif self.pending is not None:
-                self._adopt_cheaper(self.pending, clock)
-            elif self.search is not None and not self.result.reached:
-                self._keep_partial(clock)
-        except (OutOfTime, BallTooLarge):
-            return
+        """Proves what the search had in hand when it was stopped."""
+        if self.pending is not None and self.job.rules.minimise == "errors" and self.result.reached:
+            self.result = self.prove(self.pending) or self.result
+        elif self.pending is not None:
+            self._adopt_cheaper(self.pending)
+        elif self.search is not None and not self.result.reached:
+            self._keep_partial()
 
     def _hosts_to_try(self, quick: Host) -> Iterator[tuple[Host, bool, Guard]]:
         """From the quickest to the exact one, each with whether its search may trust short flags."""
@@ -161,11 +153,11 @@ class Designer:
             self.result = dataclasses.replace(self.result, status="unreachable", faults=faults, notes=notes)
         return self.result.status == "unreachable"
 
-    def _adopt_cheaper(self, found: Candidate, clock: Clock) -> bool:
+    def _adopt_cheaper(self, found: Candidate) -> bool:
         """Keeps a design if it is better, and says whether it holds."""
         self.pending = found
         self._tried = found.flagged.flags
-        result = self.prove(found, clock)
+        result = self.prove(found)
         assert result.proof is not None and self.result.proof is not None
         is_cheaper = self.best is not None and found.search.cost(found.flagged) < found.search.cost(self.best.flagged)
         if result.proof.distance > self.result.proof.distance or (result.reached and is_cheaper):
@@ -174,7 +166,7 @@ class Designer:
         self.pending = None
         return result.reached
 
-    def _keep_partial(self, clock: Clock) -> None:
+    def _keep_partial(self) -> None:
         assert self.search is not None
         if self.search.furthest.flags:
-            self._adopt_cheaper(self._found(self.search.furthest), clock)
+            self._adopt_cheaper(self._found(self.search.furthest))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 
-from flagkit._faults._search import with_result
+from flagkit._base._stopping import OutOfTime
 from flagkit._synthesis._design._output._result import Protection
 
 
@@ -16,9 +16,8 @@ def fewest_qubits(default: Callable[[], Protection], frugal: Callable[[], Protec
         return first
     try:
         return _better(frugal(), first)
-    except KeyboardInterrupt as interrupt:
-        best = _better(vars(interrupt).get("result", first), first)
-        raise with_result(interrupt, dataclasses.replace(best, stopped=True)) from None
+    except OutOfTime:
+        return dataclasses.replace(first, stopped=True)
 
 
 def _better(latest: Protection, first: Protection) -> Protection:

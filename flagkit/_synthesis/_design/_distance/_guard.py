@@ -11,7 +11,8 @@ import numpy as np
 
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
-from flagkit._faults._search import Ball, Clock, Clusters, Table, pack
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import Ball, Clusters, Table, pack
 from flagkit._synthesis._design._model._host import Host
 from flagkit._synthesis._design._model._hosts import Hosts
 from flagkit._synthesis._design._model._layout import TimedFlag, everywhere

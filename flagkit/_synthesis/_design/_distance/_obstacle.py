@@ -14,7 +14,7 @@ import numpy as np
 
 from flagkit._analysis._proof import Analysis, Fault, describe
 from flagkit._base._gf2 import bits
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._faults._table import (
     RESULT_ROW,
     Opcode,

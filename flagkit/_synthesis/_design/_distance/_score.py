@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from flagkit._faults._search import BallTooLarge, Clock, Clusters, Tally
+from flagkit._base._stopping import Clock
+from flagkit._faults._search import BallTooLarge, Clusters, Tally
 from flagkit._faults._table import STANDARD_P, Sweep
 from flagkit._synthesis._design._candidates._propose import FailingSample
 from flagkit._synthesis._design._model._host import FlaggedTape, Host

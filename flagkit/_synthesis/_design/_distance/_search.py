@@ -7,7 +7,7 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from flagkit._faults._search import Clock
+from flagkit._base._stopping import Clock
 from flagkit._synthesis._annealing import Annealing, Budget, Walk
 from flagkit._synthesis._design._candidates._commuting import CommutingFlags
 from flagkit._synthesis._design._candidates._propose import Proposer, Ranking

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from flagkit._base._jit import Ints
 from flagkit._base._pauli import (
     product,
 )
+from flagkit._base._stopping import Clock, OutOfTime, check_deadline
 from flagkit._circuit._segments import Commutation, commutation
 from flagkit._circuit._timeline import Loop, Op, Program
 from flagkit._faults._search import Clusters
@@ -26,10 +28,13 @@ from flagkit._synthesis._design._output._result import Flag, Tap
 from flagkit._synthesis._design._timing._timetable import Timetable
 
 _EXAMPLE_WORK = 2e7
+_EXAMPLE_SHARE = 0.05  # of the time left, for all flags
 
 
-def explain(timetable: Timetable, flagged: FlaggedTape, faults: int) -> tuple[Flag, ...]:
-    """In time order. An example is sought among the failing sets of up to `faults` faults."""
+def explain(timetable: Timetable, flagged: FlaggedTape, faults: int, clock: Clock) -> tuple[Flag, ...]:
+    """In time order. An example is sought among the failing sets of up to `faults` faults, while time allows."""
+    left = clock.left()
+    clock = clock.within(left and _EXAMPLE_SHARE * left)
     host = timetable.host
     qubits = timetable.qubits
     sweeps = [host.sweep(flagged, part) for part in range(len(host.parts))]
@@ -50,7 +55,9 @@ def explain(timetable: Timetable, flagged: FlaggedTape, faults: int) -> tuple[Fl
         low, high = ((tap.operation or 0) - operation for tap in (taps[0], taps[-1]))
         parts = [part for part in range(len(host.parts)) if host.counts(flag, part)]
         raising = _raising(host, flagged, flag, parts[0], sweeps[parts[0]])
-        examples = (_example(host, flagged, flag, part, raising, faults) for part in parts)
+        example = None
+        with contextlib.suppress(OutOfTime), clock.running():
+            example = next(filter(None, (_example(host, flagged, flag, part, raising, faults) for part in parts)), None)
         flags.append(
             Flag(
                 kind,
@@ -63,7 +70,7 @@ def explain(timetable: Timetable, flagged: FlaggedTape, faults: int) -> tuple[Fl
                 block.runs,
                 tuple(sorted({qubits[~tap.wire] for tap in flag.taps if tap.wire < 0})),
                 len(raising),
-                next(filter(None, examples), None),
+                example,
                 _commutation(block, flag.taps, carried) if kind == "commuting" else None,
             )
         )
@@ -108,11 +115,13 @@ def _raising(host: Host, flagged: FlaggedTape, flag: TimedFlag, part: int, sweep
 
 
 def _example(host: Host, flagged: FlaggedTape, flag: TimedFlag, part: int, raising: Ints, faults: int) -> Fault | None:
+    check_deadline()
     without = host.remove(flagged, [flag])
     sweep = host.sweep(without, part)
     clusters = Clusters(sweep.table, host.parts[part].ball)
     mechanisms = _input_mechanisms(without, sweep)[raising]
     for size in range(1, faults + 1):
+        check_deadline()
         sets = clusters.tally(size, keep=1024, max_work=_EXAMPLE_WORK).sets
         if guilty := raising[np.isin(mechanisms, sets)].tolist():
             # The fault that takes part in the most sets is the one that the flag is there for.

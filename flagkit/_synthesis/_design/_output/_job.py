@@ -9,8 +9,8 @@ import stim
 
 from flagkit._analysis._proof import Problem, Verdict, logical_flags, prove, prove_all_logicals
 from flagkit._base._errors import InputError
+from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._timeline import Program, as_program, to_circuit
-from flagkit._faults._search import Clock, OutOfTime
 from flagkit._synthesis._design._model._host import FlaggedTape, Host
 from flagkit._synthesis._design._model._logical_state import find_reliance
 from flagkit._synthesis._design._model._machine import Machine
@@ -37,7 +37,7 @@ class Job:
     def verdict(self, problem: Problem, clock: Clock) -> Verdict:
         """For the input, or for the input with flags."""
         if self.distance is None:
-            clock = Clock(min(clock.left() or _DISTANCE_SECONDS, _DISTANCE_SECONDS), clock.say)
+            clock = clock.within(_DISTANCE_SECONDS)
         return (prove_all_logicals if self.all_logicals else prove)(problem, self.distance, clock)
 
     def unchanged(self, status: str, proof: Verdict | None) -> Protection:
@@ -53,9 +53,8 @@ class Job:
         is_rated = status == "reached" and self.problem.goal.name != "budget"
         may_slide = self.rules.minimise == "errors" and self.machine.noise.has_idling
         rates = Comparison(self.problem, program, self.machine.noisy, self.distance, may_slide) if is_rated else None
-        return Protection(
-            status, circuit, (), proof, self.problem.model, total - bare, total, faults, notes=notes, _rates=rates
-        )
+        result = Protection(status, circuit, (), proof, self.problem.model, total - bare, total, faults, notes=notes)
+        return dataclasses.replace(result, _rates=rates, _has_room=self.rules.lanes != 0)
 
     def certify(self, host: Host, flagged: FlaggedTape, plan: Plan, clock: Clock) -> Protection:
         """Writes the design out, and proves that very circuit. Raises OutOfTime if that stays undecided."""
@@ -64,12 +63,14 @@ class Job:
         program = as_program(circuit)
         proof = self.verdict(self.problem.with_program(program), clock)
         if proof.holds is None and self.distance is not None:
+            clock.check()
             raise OutOfTime
         if defects := self.logical_flags(program):
             proof = Verdict(False, proof.model, proof.asked, 0, defects=defects)
         is_reached = proof.holds if self.distance is not None else not proof.defects
-        result = self.outcome("reached" if is_reached else "not reached", circuit, program, proof)
-        flags = explain(timetable, flagged, self.problem.goal.faults_for(self.distance or proof.distance))
+        with Clock().running():  # what is proved is not given up for lack of time
+            result = self.outcome("reached" if is_reached else "not reached", circuit, program, proof)
+            flags = explain(timetable, flagged, self.problem.goal.faults_for(self.distance or proof.distance), clock)
         return dataclasses.replace(result, flags=flags, notes=self.notes if flags else self.problem.notes)
 
     def logical_flags(self, program: Program) -> tuple[str, ...]:

@@ -167,6 +167,7 @@ class Protection:
     notes: tuple[str, ...] = ()
     _rates: Comparison | None = dataclasses.field(default=None, compare=False)
     _harm: str = dataclasses.field(default="", compare=False)
+    _has_room: bool = dataclasses.field(default=True, compare=False)
 
     @property
     def before(self) -> Estimate | None:
@@ -225,7 +226,9 @@ class Protection:
             short = ", short of measuring the data itself" if self.model.goal == "distance" else ""
             return f"Distance {proof.asked} cannot be reached: no flag can catch the faults below{short}."
         if not self.reached:
-            why = "the search was cut short" if self.stopped else "more effort or other rules may find a way"
+            why = "more effort or other rules may find a way"
+            if self.stopped or not self._has_room:
+                why = "the search was cut short" if self.stopped else "--max-qubits leaves no qubit for a flag"
             return f"Distance {proof.asked} was not reached, but is not ruled out: {why}. Proved: {proof.distance}."
         if proof.unlimited and not self.flags:
             return f"No flag was added. {proof.summary}"
@@ -257,7 +260,7 @@ class Protection:
 
     def to_json(self) -> dict[str, Any]:
         """The fields as plain values, without the circuits, as `--json` prints them."""
-        return {name: value for name, value in vars(self).items() if name not in ("circuit", "_rates", "_harm")} | {
+        return {name: value for name, value in vars(self).items() if name != "circuit" and name[0] != "_"} | {
             "before": self.before and self.before.to_json(),
             "after": self.after and self.after.to_json(),
             "rescheduled": self.rescheduled and self.rescheduled.to_json(),

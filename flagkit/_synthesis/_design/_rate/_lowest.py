@@ -92,7 +92,7 @@ def _found(search: DistanceSearch, design: Design) -> Candidate:
 def _first_proved(designer: Designer, search: DistanceSearch, designs: Iterable[Design]) -> Protection | None:
     """Of those that change the circuit."""
     changing = (design for design in dict.fromkeys(designs) if design.flags or design.plan.style.slides)
-    return next(filter(None, (designer.prove(_found(search, design), designer.clock) for design in changing)), None)
+    return next(filter(None, (designer.prove(_found(search, design)) for design in changing)), None)
 
 
 def worth_its_qubits(*results: Protection | None) -> Protection:

@@ -1,4 +1,4 @@
-"""Holds a build to its clock in every phase, and says so where the clock stops it with nothing in hand."""
+"""Holds a design to its clock in every phase, and says so where the clock stops it with nothing in hand."""
 
 from __future__ import annotations
 
@@ -10,18 +10,26 @@ import stim
 from flagkit._analysis._proof import Model, Verdict
 from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._faults._search import reason_for
-from flagkit._synthesis._design import Cost, Protection
+from flagkit._synthesis._design._output._result import Cost, Protection
 
 
 def built_in_time(clock: Clock, distance: int | None, build: Callable[[], Protection]) -> Protection:
-    """The build's result, or an undecided one with an empty circuit."""
+    """The build's result with its rates, or an undecided one with an empty circuit."""
     try:
         with clock.backstop():
             result = build()
     except OutOfTime as stop:
-        model = Model("unknown", "unknown")
-        verdict = Verdict(None, model, distance, 1, reason=f"{reason_for(stop)} before there was a circuit")
-        return Protection("undecided", stim.Circuit(), (), verdict, model, Cost(0, 0, 0), Cost(0, 0, 0), stopped=True)
+        return undecided(stim.Circuit(), distance, f"{reason_for(stop)} before there was a circuit")
+    return rated_in_time(result, clock)
+
+
+def undecided(circuit: stim.Circuit, distance: int | None, reason: str) -> Protection:
+    verdict = Verdict(None, Model("unknown", "unknown"), distance, 1, reason=reason)
+    return Protection("undecided", circuit, (), verdict, verdict.model, Cost(0, 0, 0), Cost(0, 0, 0), stopped=True)
+
+
+def rated_in_time(result: Protection, clock: Clock) -> Protection:
+    """The result without its rates, if they would take it past the deadline."""
     if clock.left() is None:
         return result
     try:
