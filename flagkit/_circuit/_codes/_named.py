@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +13,7 @@ import stim
 from flagkit._base._errors import InputError
 from flagkit._base._gf2 import Span, bits
 from flagkit._base._limits import MAX_DISTANCE, MAX_QUBITS
+from flagkit._circuit._codes._bicycles import bicycle_code
 from flagkit._circuit._codes._code import Code, Coords, make_code
 from flagkit._circuit._codes._lattices import Face, grid_pairs, hexagon_faces, octagon_faces, surface_faces
 from flagkit._circuit._codes._paulis import to_pauli
@@ -90,18 +92,8 @@ def _golay(name: str) -> Code:
     return _css(name, rows, rows)
 
 
-def _bivariate_bicycle(name: str) -> Code:
-    """Hx = [A|B] and Hz = [B^T|A^T] for A = x^3 + y + y^2 and B = y^3 + x + x^2, on a 6 by 6 torus."""
-    a = ((3, 0), (0, 1), (0, 2))
-    b = ((0, 3), (1, 0), (2, 0))
-    sites = list(itertools.product(range(6), repeat=2))
-
-    def row(site: tuple[int, ...], terms: Sequence[tuple[int, int]], sign: int) -> int:
-        return _mask((site[0] + sign * dx) % 6 * 6 + (site[1] + sign * dy) % 6 for dx, dy in terms)
-
-    xs = [row(site, a, 1) | row(site, b, 1) << 36 for site in sites]
-    zs = [row(site, b, -1) | row(site, a, -1) << 36 for site in sites]
-    return _css(name, xs, zs, tuple((2 * x + half, 2 * y + half) for half in range(2) for x, y in sites))
+def _bicycle(definition: str, distance: int) -> Callable[[str], Code]:
+    return functools.partial(bicycle_code, definition=definition, distance=distance)
 
 
 def _planar(name: str, x_faces: list[Face], z_faces: list[Face], distance: int, *, are_gauges: bool = False) -> Code:
@@ -140,14 +132,15 @@ def _cat(name: str, width: int) -> Code:
 
 
 class Named(NamedTuple):
-    """A named code, or with `sizes` a family, whose name then ends in a colon and a letter."""
+    """A named code, or with `sizes` a family. A colon follows its name, and then a number, or with `str` any text."""
 
     summary: str
     build: Callable[..., Code]
-    sizes: range | None = None
+    sizes: range | type[str] | None = None
     aliases: tuple[str, ...] = ()
 
 
+_BICYCLE = "a bivariate bicycle code"
 _ODD = range(3, MAX_DISTANCE + 1, 2)
 NAMED_CODES = {
     "five-qubit": Named("the perfect code", _five_qubit, aliases=("5qubit", "513", "perfect")),
@@ -158,7 +151,12 @@ NAMED_CODES = {
     "hamming15": Named("the quantum Hamming code", _hamming15, aliases=("1573",)),
     "tetrahedral": Named("the quantum Reed-Muller code", _tetrahedral, aliases=("1513",)),
     "golay": Named("the quantum Golay code", _golay, aliases=("2317",)),
-    "bb72": Named("a bivariate bicycle code", _bivariate_bicycle, aliases=("72126", "bivariatebicycle")),
+    "bb72": Named(_BICYCLE, _bicycle("6,6,x3+y+y2,y3+x+x2", 6), aliases=("72126", "bivariatebicycle")),
+    "bb90": Named(_BICYCLE, _bicycle("15,3,x9+y+y2,1+x2+x7", 10), aliases=("90810",)),
+    "bb108": Named(_BICYCLE, _bicycle("9,6,x3+y+y2,y3+x+x2", 10), aliases=("108810",)),
+    "bb144": Named("the gross code", _bicycle("12,6,x3+y+y2,y3+x+x2", 12), aliases=("1441212", "gross")),
+    "bb288": Named("the two-gross code", _bicycle("12,12,x3+y2+y7,y3+x+x2", 18), aliases=("2881218", "twogross")),
+    "bb:L,M,A,B": Named("the bivariate bicycle code of the polynomials A and B on an L by M torus", bicycle_code, str),
     "surface:D": Named("the rotated surface code of distance D", _surface, range(2, MAX_DISTANCE + 1)),
     "colour666:D": Named("the hexagonal colour code of odd distance D", _colour666, _ODD, ("color666",)),
     "colour488:D": Named("the square-octagon colour code of odd distance D", _colour488, _ODD, ("color488",)),
@@ -179,6 +177,8 @@ def named_code(word: str) -> Code | None:
             if colon:
                 raise InputError(f"{family} comes in one size. Leave out ':{size}'.")
             code = entry.build(name)
+        elif not isinstance(entry.sizes, range):
+            code = entry.build(f"{family}:{''.join(size.split())}", size)
         elif re.fullmatch(r"\s*[0-9]{1,9}\s*", size) and int(size) in entry.sizes:
             code = entry.build(f"{family}:{int(size)}", int(size))
         else:
