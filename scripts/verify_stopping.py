@@ -81,6 +81,7 @@ def main() -> None:
     parser.add_argument("--after", type=float, nargs="+", default=[5.0], metavar="SECONDS")
     parser.add_argument("--how", nargs="+", default=["SIGINT", "SIGTERM", "timeout"])
     args = parser.parse_args()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
     with tempfile.TemporaryDirectory() as inputs:
         write_inputs(Path(inputs))
         for name in args.names:

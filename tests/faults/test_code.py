@@ -1,5 +1,6 @@
 """The code of an experiment is found from its flows, wherever its data goes."""
 
+import itertools
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,7 @@ def growing(sizes):
     for length in sizes:
         lines += [f"R {q}" for q in range(size, length)]
         lines += [f"M {q}\nOBSERVABLE_INCLUDE(0) rec[-1]" for q in range(length, size)]
+        latest = {q: record for q, record in latest.items() if q < length - 1}
         count, size = count + max(size - length, 0), length
         lines.append(f"Z_ERROR(0.01) {' '.join(map(str, range(size)))}")
         for q in range(size - 1):
@@ -61,9 +63,44 @@ def growing(sizes):
     return stim.Circuit("\n".join(lines))
 
 
-@pytest.mark.parametrize(("sizes", "distance"), [([5] * 4, 5), ([3, 3, 3, 5, 5, 5], 3), ([5, 5, 5, 3, 3, 3], 3)])
-def test_a_patch_is_as_weak_as_when_it_is_smallest(sizes, distance):
-    assert flagkit.check(growing(sizes), all_logicals=True).distance == distance
+@pytest.mark.parametrize("rounds", [2, 3, 4])
+@pytest.mark.parametrize("early", [False, True])
+def test_a_patch_is_as_weak_as_when_it_is_smallest(rounds, early):
+    for sizes in itertools.product([3, 5], repeat=rounds):
+        circuit = growing(sizes)
+        if early and sizes == tuple(sorted(sizes)):
+            circuit = stim.Circuit("R 0 1 2 3 4" if 5 in sizes else "R 0 1 2") + stim.Circuit(
+                "\n".join(line for line in str(circuit).splitlines() if line[0] != "R")
+            )
+        assert flagkit.check(circuit, all_logicals=True).distance == min(sizes), sizes
+
+
+def surface_patch(widths, height=5):
+    """Rounds of perfect checks on a rotated surface code that changes its width, under depolarizing noise."""
+    circuit, width = stim.Circuit(), 0
+
+    def columns(start, stop):
+        return list(range(start * height, stop * height))
+
+    for new in widths:
+        circuit.append("RX" if width else "R", columns(width, new))
+        circuit.append("MX", columns(new, width))
+        width = new
+        circuit.append("DEPOLARIZE1", columns(0, width), 0.01)
+        for x, y in itertools.product(range(-1, width), range(-1, height)):
+            letter = "XZ"[(x + y) % 2]
+            cells = [(a, b) for a in (x, x + 1) for b in (y, y + 1) if 0 <= a < width and 0 <= b < height]
+            if len(cells) == 4 or (len(cells) == 2 and (letter == "X") == (x in (-1, width - 1))):
+                circuit += stim.Circuit("MPP " + "*".join(f"{letter}{a * height + b}" for a, b in cells))
+        circuit.append("TICK")
+    return circuit, columns(0, width)
+
+
+@pytest.mark.parametrize("widths", [(3, 5), (3, 5, 5), (5, 5, 3), (3, 5, 3), (5, 5), (5,)])
+def test_a_surface_code_that_grows_at_once(widths):
+    rounds, data = surface_patch(widths)
+    code = find_code(unroll(as_program(rounds + stim.Circuit(f"M {' '.join(map(str, data))}"))))
+    assert (len(code.heads), len(code.tails), len(code.logicals)) == (5 * widths[0], 5 * widths[-1], 2)
 
 
 def test_an_observable_between_perfect_measurements_gets_its_partner():

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from flagkit._base._gf2 import bits
 from flagkit._circuit._timeline import FLAG_TAG, Op, Timeline
 from flagkit._faults._table._code._edges import Edge, Edges, edges_between
+from flagkit._faults._table._code._growth import outer_qubits
 from flagkit._faults._table._compile import compile_tape
 from flagkit._faults._table._tape import Boundary
 from flagkit._faults._table._trace import trace
@@ -24,10 +25,18 @@ def narrowed(timeline: Timeline, edges: Edges) -> Edges:
         if len(narrow.entry.logicals) == 2 * narrow.deterministic == 2 * edges.deterministic > 0:
             edges = narrow
     uses = _Uses(timeline)
-    late = set(uses.latecomers(edges.entry, 1))
-    early = set(uses.latecomers(edges.exit, -1))
-    narrow = _closing(timeline, edges, late, early)
-    return narrow if len(narrow.entry.logicals) == len(edges.entry.logicals) else edges
+    waiting = set(uses.latecomers(edges.entry, 1)), set(uses.latecomers(edges.exit, -1))
+    narrowest = edges
+    late: set[int] = set()
+    early: set[int] = set()
+    for first, last in (waiting, *outer_qubits(timeline, edges)):
+        if first - late or last - early:
+            narrow = _closing(timeline, edges, first | late, last | early)
+            if len(narrow.entry.logicals) == len(edges.entry.logicals):
+                narrowest = narrow
+                late |= first
+                early |= last
+    return narrowest
 
 
 def _closing(timeline: Timeline, edges: Edges, first: set[int], last: set[int]) -> Edges:
