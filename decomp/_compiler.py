@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class _Step(registry.CPUDispatcher):  # type: ignore[misc]
+class _InnerKernel(registry.CPUDispatcher):  # type: ignore[misc]
     """Numba would compile it again for each literal number that is passed to it."""
 
     def get_call_template(self, args: Any, keywords: Any) -> Any:
@@ -48,7 +48,7 @@ def step(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
     settings = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **options}
-    return cast(Function, _Step(function, targetoptions=settings, pipeline_class=StepCompiler))
+    return cast(Function, _InnerKernel(function, targetoptions=settings, pipeline_class=StepCompiler))
 
 
 def kernel(function: Function, **options: bool) -> Function:
@@ -139,4 +139,4 @@ def _shapes_code(value: object) -> bool:
     if isinstance(value, type):
         return issubclass(value, tuple)
     is_decorator = callable(value) and getattr(value, "__annotations__", {}).get("return") == "Function"
-    return is_decorator or isinstance(value, _Kernel | _Step) or type(value).__module__.startswith("numba.")
+    return is_decorator or isinstance(value, _Kernel | _InnerKernel) or type(value).__module__.startswith("numba.")

@@ -21,7 +21,7 @@ _PREFETCH_ROWS = 16  # how far ahead of the row in hand
 _MOST_WAITING = 62  # updates. One step adds up to two, and a product takes 64
 
 
-class Scratch(NamedTuple):
+class ProductRoom(NamedTuple):
     """Room for `add_product`: a word for each row of the target, and the tables of sums."""
 
     selections: Words
@@ -106,7 +106,7 @@ def transpose(source: Words, target: Words, block: Words) -> None:
 
 
 @kernel
-def multiply(left: Words, right: Words, product: Words, scratch: Scratch) -> None:
+def multiply(left: Words, right: Words, product: Words, scratch: ProductRoom) -> None:
     """product += left right."""
     selections, tables = scratch
     for word in range(len(right) // 64):
@@ -116,7 +116,7 @@ def multiply(left: Words, right: Words, product: Words, scratch: Scratch) -> Non
 
 
 @kernel
-def substitute(lower: Words, rows: Words, scratch: Scratch) -> None:
+def substitute(lower: Words, rows: Words, scratch: ProductRoom) -> None:
     """Replaces `rows` by (I + L)^-1 rows, where L is strictly lower triangular."""
     selections, tables = scratch
     for word in range(len(rows) // 64):
@@ -133,7 +133,7 @@ def substitute(lower: Words, rows: Words, scratch: Scratch) -> None:
 
 
 @kernel
-def echelon(rows: Words, order: NDArray[np.int64], work: Words, small: Words, scratch: Scratch) -> int:
+def echelon(rows: Words, order: NDArray[np.int64], work: Words, small: Words, scratch: ProductRoom) -> int:
     """Gauss-Jordan elimination in place. Returns the rank, and leaves the nonzero rows' indices in `order`.
 
     The pivots of 64 columns are found within one word of each row. One product then clears those columns everywhere.
@@ -214,7 +214,7 @@ def add_current_row(stale: Words, row: int, left: Words, right: Words, count: in
 
 
 @kernel
-def eliminate(matrix: Words, flipped: Words, found: Words, updates: Updates, scratch: Scratch) -> tuple[int, int]:
+def eliminate(matrix: Words, flipped: Words, found: Words, updates: Updates, scratch: ProductRoom) -> tuple[int, int]:
     """The elimination of `_pivots.eliminate`, pivot for pivot. Returns the numbers of single rows and of all rows.
 
     The current G is matrix + columns^T rows, and up to 64 such updates wait to be applied as one product. Columns are

@@ -45,8 +45,8 @@ def _words(count: int) -> Words:
     return np.zeros(count, dtype=np.uint64)
 
 
-def _scratch(height: int) -> _kernels.Scratch:
-    return _kernels.Scratch(selections=_words(height), tables=_zeros(TABLE_LINES, 64 * LINE))
+def _scratch(height: int) -> _kernels.ProductRoom:
+    return _kernels.ProductRoom(selections=_words(height), tables=_zeros(TABLE_LINES, 64 * LINE))
 
 
 def transpose(rows: Rows, width: int) -> list[int]:

@@ -11,9 +11,9 @@ from flagkit._base._stim import instructions_of
 from flagkit._circuit._timeline import FLAG_TAG, Kind, relabel, to_circuit, without_noise
 from flagkit._report import _shapes as shapes
 from flagkit._report._crumble_link import crumble_link
-from flagkit._report._drawing import Bar, Gate, Item, Mark, Picture, draw, flag_wires, items_of, qubits_of
+from flagkit._report._drawing import Barrier, DrawnGate, Item, Mark, Picture, draw, flag_wires, items_of, qubits_of
 from flagkit._report._html import Html, aside, data_url, details, join, key, tag
-from flagkit._report._regions import Region
+from flagkit._report._regions import FlagRegion
 from flagkit._report._study import Study
 
 _PICTURE_GATES = 4000
@@ -69,7 +69,7 @@ def circuit_section(study: Study, anchor: str) -> Iterator[Html]:
 
 
 def _gates(items: Sequence[Item]) -> int:
-    return sum(isinstance(item, Gate) for item in items)
+    return sum(isinstance(item, DrawnGate) for item in items)
 
 
 def _framed(picture: Picture) -> Html:
@@ -78,7 +78,7 @@ def _framed(picture: Picture) -> Html:
 
 def _window(items: Sequence[Item]) -> Sequence[Item]:
     """All the items, or as many as a page can carry, from a little before the first fault."""
-    gates = [index for index, item in enumerate(items) if isinstance(item, Gate)]
+    gates = [index for index, item in enumerate(items) if isinstance(item, DrawnGate)]
     if len(gates) <= _PICTURE_GATES:
         return items
     first = next((index for index, item in enumerate(items) if isinstance(item, Mark)), 0)
@@ -90,7 +90,9 @@ def _close_ups(items: Sequence[Item], wires: set[int]) -> Iterator[Html]:
     for index, mark in enumerate(items):
         if isinstance(mark, Mark):
             qubits = set(mark.letters)
-            near = [k for k, item in enumerate(items) if not isinstance(item, Bar) and qubits & set(qubits_of(item))]
+            near = [
+                k for k, item in enumerate(items) if not isinstance(item, Barrier) and qubits & set(qubits_of(item))
+            ]
             middle = near.index(index)
             chosen = [items[k] for k in near[max(middle - _CLOSE_UP, 0) : middle + _CLOSE_UP + 1]]
             parts = [mark._replace(anchor="") if item is mark else item for item in chosen if _small(item, mark)]
@@ -99,7 +101,7 @@ def _close_ups(items: Sequence[Item], wires: set[int]) -> Iterator[Html]:
 
 
 def _small(item: Item, mark: Mark) -> bool:
-    return item is mark or (isinstance(item, Gate) and len(item.op.qubits) <= 2)
+    return item is mark or (isinstance(item, DrawnGate) and len(item.op.qubits) <= 2)
 
 
 def _regions(study: Study, wires: set[int]) -> Iterator[Html]:
@@ -116,7 +118,7 @@ def _regions(study: Study, wires: set[int]) -> Iterator[Html]:
         yield aside(f"The regions of the last {study.flags - len(cards):,} flags are not drawn.")
 
 
-def _region(number: int, region: Region, wires: set[int]) -> Html:
+def _region(number: int, region: FlagRegion, wires: set[int]) -> Html:
     line = f", line {region.detector.line}" if region.detector.line else ""
     caption = f"Flag {number}{line}: reads {_qubits(region.qubits)}, watches {_qubits(region.covered)}."
     caption += f" {region.reason}" if region.reason else ""

@@ -26,7 +26,7 @@ _LEFT = 44
 _TOP = 24
 
 
-class Gate(NamedTuple):
+class DrawnGate(NamedTuple):
     """A gate to draw. `before` and `after` give the Pauli of a detecting region on its wires on either side."""
 
     op: Op
@@ -43,14 +43,14 @@ class Mark(NamedTuple):
     anchor: str = ""
 
 
-class Bar(NamedTuple):
+class Barrier(NamedTuple):
     """A line that nothing crosses: a TICK, or the start or end of a loop."""
 
     kind: str
     label: str = ""
 
 
-Item = Gate | Mark | Bar
+Item = DrawnGate | Mark | Barrier
 
 
 class Picture(NamedTuple):
@@ -82,7 +82,7 @@ def circuit_svg(circuit: CircuitLike, *, faults: Iterable[Fault] = ()) -> str:
     name = program.name or "the circuit"
     if sum(isinstance(item, Mark) for item in items) < len(faults):
         raise InputError(f"some of the faults are at no line of {name}. Draw the circuit that was checked.")
-    if (gates := sum(isinstance(item, Gate) for item in items)) > MAX_GATES:
+    if (gates := sum(isinstance(item, DrawnGate) for item in items)) > MAX_GATES:
         raise InputError(
             f"{name} has {gates:,} gates, past the {MAX_GATES:,} that a picture can hold. Draw a part of it, or write "
             "its rounds as a REPEAT block."
@@ -108,14 +108,14 @@ def items_of(
     def walk(items: Sequence[Op | Loop]) -> Iterator[Item]:
         for op in items:
             if isinstance(op, Loop):
-                yield from (Bar("open", f"repeat {op.count:,}"), *walk(op.body), Bar("close"))
+                yield from (Barrier("open", f"repeat {op.count:,}"), *walk(op.body), Barrier("close"))
                 continue
             here = marks.pop((op.line, op_text(op)), ()) if op.line in lines else ()
             yield from (mark(op, number, fault) for number, fault in here if fault.before)
             if op.is_gate and op.qubits:
-                yield Gate(op, op.tag == FLAG_TAG or not named.isdisjoint(op.qubits))
+                yield DrawnGate(op, op.tag == FLAG_TAG or not named.isdisjoint(op.qubits))
             elif op.name == "TICK":
-                yield Bar("tick")
+                yield Barrier("tick")
             yield from (mark(op, number, fault) for number, fault in here if not fault.before)
 
     return list(walk(body))
@@ -123,7 +123,7 @@ def items_of(
 
 def flag_wires(items: Sequence[Item]) -> set[int]:
     """The qubits that flags reset or measure, and that nothing else uses."""
-    gates = [item for item in items if isinstance(item, Gate)]
+    gates = [item for item in items if isinstance(item, DrawnGate)]
     own = {
         q for gate in gates if gate.flag and gate.op.kind not in (Kind.UNITARY, Kind.CONTROL) for q in gate.op.qubits
     }
@@ -131,7 +131,7 @@ def flag_wires(items: Sequence[Item]) -> set[int]:
 
 
 def qubits_of(item: Item) -> tuple[int, ...]:
-    return item.op.qubits if isinstance(item, Gate) else tuple(item.letters) if isinstance(item, Mark) else ()
+    return item.op.qubits if isinstance(item, DrawnGate) else tuple(item.letters) if isinstance(item, Mark) else ()
 
 
 @dataclass
@@ -140,30 +140,32 @@ class _Column:
 
     @property
     def width(self) -> float:
-        return max(shapes.width(i.op) if isinstance(i, Gate) else 22 if isinstance(i, Mark) else 3 for i in self.items)
+        return max(
+            shapes.width(i.op) if isinstance(i, DrawnGate) else 22 if isinstance(i, Mark) else 3 for i in self.items
+        )
 
 
 def _columns(items: Sequence[Item], rows: Mapping[int, int]) -> list[_Column]:
     """Gives each time step its own columns: as many as keep its vertical lines from crossing anything."""
     columns: list[_Column] = []
-    for is_bar, group in itertools.groupby(items, key=lambda item: isinstance(item, Bar)):
+    for is_bar, group in itertools.groupby(items, key=lambda item: isinstance(item, Barrier)):
         if not is_bar:
             columns += [column for step in _by_step(list(group)) for column in _side_by_side(step, rows)]
             continue
         for bar in group:
-            follows_gates = bool(columns) and not isinstance(columns[-1].items[0], Bar)
-            if follows_gates or (isinstance(bar, Bar) and bar.kind != "tick"):
+            follows_gates = bool(columns) and not isinstance(columns[-1].items[0], Barrier)
+            if follows_gates or (isinstance(bar, Barrier) and bar.kind != "tick"):
                 columns.append(_Column([bar]))
     return columns
 
 
 def _by_step(items: Sequence[Item]) -> list[list[Item]]:
     """The gates of each step of the schedule. A fault goes with the last gate on its qubits."""
-    gate_step = iter(gate_steps([item.op for item in items if isinstance(item, Gate)]))
+    gate_step = iter(gate_steps([item.op for item in items if isinstance(item, DrawnGate)]))
     latest: dict[int, int] = {}
     steps = defaultdict(list)
     for item in items:
-        step = next(gate_step) if isinstance(item, Gate) else 0
+        step = next(gate_step) if isinstance(item, DrawnGate) else 0
         step = max([step, *(latest.get(q, 0) for q in qubits_of(item))])
         latest.update(dict.fromkeys(qubits_of(item), step))
         steps[step].append(item)
@@ -191,7 +193,7 @@ def _side_by_side(items: Iterable[Item], rows: Mapping[int, int]) -> list[_Colum
 def draw(items: Sequence[Item], flags: Iterable[int] = ()) -> Picture:
     """The picture of some items, on the wires that they use. The wires of `flags` get a band."""
     rows = {q: row for row, q in enumerate(sorted({q for item in items for q in qubits_of(item)}))}
-    top = _TOP if any(isinstance(item, Bar) and item.label for item in items) else 6
+    top = _TOP if any(isinstance(item, Barrier) and item.label for item in items) else 6
     heights = {q: top + _ROW * (row + 0.5) for q, row in rows.items()}
     columns = _columns(items, rows)
     edges = list(itertools.accumulate((column.width + _GAP for column in columns), initial=_LEFT + _GAP))
@@ -215,7 +217,7 @@ def draw(items: Sequence[Item], flags: Iterable[int] = ()) -> Picture:
     for column, edge in zip(columns, edges, strict=False):
         x = edge + column.width / 2
         for item in column.items:
-            if isinstance(item, Bar):
+            if isinstance(item, Barrier):
                 under.append(_bar(item, x, top, bottom))
             elif isinstance(item, Mark):
                 over.append(_mark(item, x, heights))
@@ -237,7 +239,7 @@ def draw(items: Sequence[Item], flags: Iterable[int] = ()) -> Picture:
     return Picture("\n".join((head, *under, *over, "</svg>\n")), width, height)
 
 
-def _gate(gate: Gate, x: float, heights: Mapping[int, float]) -> str:
+def _gate(gate: DrawnGate, x: float, heights: Mapping[int, float]) -> str:
     op = gate.op
     colour = shapes.FLAG if gate.flag else shapes.FAINT if op.exempt else shapes.INK
     title = shapes.escape((f"line {op.line}: " if op.line else "") + op_text(op))
@@ -253,7 +255,7 @@ def _mark(mark: Mark, x: float, heights: Mapping[int, float]) -> str:
     return f'<g class="fault"{anchor}><title>{shapes.escape(mark.title)}</title>{line}{bursts}</g>'
 
 
-def _bar(bar: Bar, x: float, top: float, bottom: float) -> str:
+def _bar(bar: Barrier, x: float, top: float, bottom: float) -> str:
     if bar.kind == "tick":
         return f'<path d="M{x:g} {top:g}V{bottom:g}" stroke="#d8dde3" stroke-width="1" stroke-dasharray="2 3"/>'
     hook = 6 if bar.kind == "open" else -6

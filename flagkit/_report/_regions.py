@@ -13,13 +13,13 @@ from flagkit._base._pauli import (
 from flagkit._circuit._segments import commutation
 from flagkit._circuit._timeline import FLAG_TAG, Op
 from flagkit._faults._table import trace
-from flagkit._report._drawing import Gate
+from flagkit._report._drawing import DrawnGate
 
 _TAPS = ("CX", "CY", "CZ")
 
 
 @dataclass(frozen=True)
-class Region:
+class FlagRegion:
     """A flag's detector, the qubits whose results it reads, and the gates that touch its region, in time order.
 
     Attributes:
@@ -28,7 +28,7 @@ class Region:
 
     detector: Op
     qubits: tuple[int, ...]
-    gates: tuple[Gate, ...]
+    gates: tuple[DrawnGate, ...]
     reason: str = ""
 
     @property
@@ -46,7 +46,7 @@ def written_flags(analysis: Analysis) -> dict[Op, tuple[int, set[int]]]:
     return found
 
 
-def regions(analysis: Analysis, flag_qubits: Collection[int], limit: int) -> Iterator[Region]:
+def regions(analysis: Analysis, flag_qubits: Collection[int], limit: int) -> Iterator[FlagRegion]:
     """The regions of the first `limit` flags."""
     tape = analysis.tape
     steps = analysis.folded.timeline.steps
@@ -55,7 +55,7 @@ def regions(analysis: Analysis, flag_qubits: Collection[int], limit: int) -> Ite
         return
     watched = sum(1 << d for d, _ in flags.values())
     indices = [index for index, step in enumerate(steps) if step.op.is_gate]
-    gates: dict[int, list[Gate]] = {d: [] for d, _ in flags.values()}
+    gates: dict[int, list[DrawnGate]] = {d: [] for d, _ in flags.values()}
     # For each qubit, the flags that an X and a Z raise just before its next gate. No flag looks past the last one.
     later: dict[int, tuple[int, int]] = {}
     for index, rows in trace(tape, indices):
@@ -66,10 +66,10 @@ def regions(analysis: Analysis, flag_qubits: Collection[int], limit: int) -> Ite
         later |= before
         for d in {d for x, z in (*before.values(), *after.values()) for d in bits(x | z)}:
             flag = op.tag == FLAG_TAG or any(q in flag_qubits for q in op.qubits)
-            gates[d].append(Gate(op, flag, _letters(before, d), _letters(after, d)))
+            gates[d].append(DrawnGate(op, flag, _letters(before, d), _letters(after, d)))
     for detector, (d, qubits) in flags.items():
         region = tuple(reversed(gates[d]))
-        yield Region(detector, tuple(sorted(qubits)), region, _why_commuting([gate.op for gate in region], qubits))
+        yield FlagRegion(detector, tuple(sorted(qubits)), region, _why_commuting([gate.op for gate in region], qubits))
 
 
 def _why_commuting(ops: Sequence[Op], own: set[int]) -> str:

@@ -9,7 +9,7 @@ from flagkit._analysis._settings import Settings
 from flagkit._base._progress import prefixed
 from flagkit._base._stopping import Clock
 from flagkit._circuit._timeline import Program
-from flagkit._report._regions import Region, regions, written_flags
+from flagkit._report._regions import FlagRegion, regions, written_flags
 from flagkit._report._size import Size, size_of
 from flagkit._synthesis._design import without_flags
 
@@ -37,7 +37,7 @@ class Study:
     bare_size: Size | None
     flags: int
     flag_qubits: frozenset[int]
-    regions: tuple[Region, ...]
+    regions: tuple[FlagRegion, ...]
     derived: bool
 
     @property

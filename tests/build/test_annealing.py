@@ -7,7 +7,7 @@ import pytest
 
 from flagkit._base import _workers
 from flagkit._base._stopping import Clock, OutOfTime
-from flagkit._synthesis._annealing import Annealing, Budget, CompiledChain, Cooling, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, CompiledChain, Cooling, Metropolis
 
 WEIGHTS = [random.Random(k).randrange(1000) for k in range(12)]
 
@@ -16,7 +16,7 @@ def imbalance(signs):
     return abs(sum(sign * weight for sign, weight in zip(signs, WEIGHTS, strict=True)))
 
 
-class Partition(Walk):
+class Partition(Metropolis):
     def propose(self):
         k = self.rng.randrange(len(WEIGHTS))
         return (*self.current[:k], -self.current[k], *self.current[k + 1 :])

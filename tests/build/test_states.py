@@ -11,7 +11,7 @@ from flagkit._cli import main
 from flagkit._synthesis._annealing import Stretch
 from flagkit._synthesis._build._states._contest import plans_for
 from flagkit._synthesis._build._states._encoders import State
-from flagkit._synthesis._build._states._network import NetworkChain, Rates, Scratch, judge
+from flagkit._synthesis._build._states._network import NetworkChain, Rates, Workspace, judge
 from flagkit._synthesis._build._states._starts import Starts, target_of
 from flagkit._synthesis._build._states._writing import write
 from tests import oracles
@@ -70,7 +70,7 @@ def test_sets_of_four_faults_are_counted_as_by_brute_force():
     state = State(zero_of("cat:10"))
     target = target_of(state, 3)
     network = Starts(state, None, random.Random(0)).draw(plans_for(target)[0], 1.0)
-    work = Scratch.of(network)
+    work = Workspace.of(network)
     errors = judge(network, target, rates, work, math.inf)[0]
     count = work.mechanisms.counts[0]
     effects, masses = work.mechanisms.effects[0, :count], work.mechanisms.masses[0, :count]

@@ -5,7 +5,7 @@ import stim
 
 from flagkit._circuit._timeline import as_program, unroll
 from flagkit._faults._search import unpack
-from flagkit._faults._table import Part, coarsen, compile_tape, distance_goal
+from flagkit._faults._table import TapePart, coarsen, compile_tape, distance_goal
 from tests import oracles
 
 
@@ -14,7 +14,7 @@ def table_of(circuit, coarse=False):
     goal, timeline = distance_goal(program), unroll(program)
     tape = compile_tape(timeline, goal.boundary, standard=not program.has_noise)
     tape = coarsen(tape, timeline) if coarse else tape
-    table = Part.of(tape, goal.views[0]).sweep(tape).table
+    table = TapePart.of(tape, goal.views[0]).sweep(tape).table
     return {(sum(1 << d for d in table.lit(m)), unpack(table.logical[m])): p for m, p in enumerate(table.mass)}
 
 

@@ -61,7 +61,7 @@ def test_the_reductions_change_no_distance(monkeypatch, name):
         plain = flagkit.check(circuit)
     take_every_shortcut(monkeypatch)
     # Without guesses, it is the exact search that has to find the set.
-    monkeypatch.setattr(_searches.Search, "guess", lambda *_: None)
+    monkeypatch.setattr(_searches.PartSearch, "guess", lambda *_: None)
     monkeypatch.setattr(_search.LargeSearch, "_lower_the_bound", lambda *_: None)
     monkeypatch.setattr(_analysis.Analysis, "_try_coarse", lambda *_: None)
     verdict = flagkit.check(circuit)

@@ -28,7 +28,7 @@ CAT = stim.Circuit("RX 0\nR 1 2 3 4 5 6\nCX 0 1 1 2 2 3 3 4 4 5 0 6 5 6\nM 6\nDE
 def chunks_run(monkeypatch):
     """Makes every search an exact one in chunks, and lists the numbers of those that finish."""
     take_every_shortcut(monkeypatch)
-    monkeypatch.setattr(_searches.Search, "guess", lambda *_: None)
+    monkeypatch.setattr(_searches.PartSearch, "guess", lambda *_: None)
     monkeypatch.setattr(_search.LargeSearch, "_lower_the_bound", lambda *_: None)
     numbers = []
     record = _sharing._record

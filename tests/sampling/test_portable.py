@@ -7,7 +7,7 @@ import pytest
 import stim
 
 from flagkit import add_noise, read_circuit, sample
-from flagkit._analysis._sampling._decoding._portable import PortableDecoder, Search
+from flagkit._analysis._sampling._decoding._portable import ErrorSearch, PortableDecoder
 from tests.sampling.circuits import hooked_surface_memory, steane_memory
 
 GALLERY = Path(__file__).parents[2] / "circuits" / "memory"
@@ -52,7 +52,7 @@ def test_no_set_of_three_errors_is_lighter_than_its_explanation(seed):
     flips = packed(sets @ observables % 2)
     costs = sets @ weights
     few = np.flatnonzero(sets.sum(axis=1) <= 3)
-    found = Search(model).explain(syndromes[few])
+    found = ErrorSearch(model).explain(syndromes[few])
     assert (found.weights <= costs[few] + 1e-3).all()
     for shot, weight, flipped in zip(few, *found, strict=True):
         is_such_a_set = (syndromes == syndromes[shot]).all(axis=1) & (flips == flipped).all(axis=1)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from flagkit._analysis._estimate._blame import blame_lines, blame_ops
 from flagkit._analysis._estimate._chances import recentred
-from flagkit._analysis._estimate._experiments import Experiment
+from flagkit._analysis._estimate._experiments import DecodedExperiment
 from flagkit._analysis._estimate._figures import (
     budget_figures,
     decoded_figures,
@@ -28,7 +28,7 @@ from flagkit._base._stopping import Clock, Interrupted, OutOfTime, stoppable
 from flagkit._circuit._files import CircuitLike, load_program
 from flagkit._circuit._timeline import Op
 from flagkit._device._noise import NoiseLike, Noisy
-from flagkit._faults._table import Folded, Part, View, compile_tape, fold
+from flagkit._faults._table import Folded, TapePart, View, compile_tape, fold
 
 if TYPE_CHECKING:
     from flagkit._circuit._codes import CodeLike
@@ -134,7 +134,7 @@ def estimate_problem(
     tape = recentred(tape) if is_folded else tape
     tape = dataclasses.replace(tape, channels=scale * tape.channels)
     work = care * _WORK
-    sweep = Part.of(tape, View(range(tape.num_logical))).sweep(tape)
+    sweep = TapePart.of(tape, View(range(tape.num_logical))).sweep(tape)
     if judge is not None:
         figures = gadget_figures(sweep.table, problem, goal, judge, selection, work)
     elif not is_experiment:
@@ -142,7 +142,9 @@ def estimate_problem(
     elif selection.mode == ALL:
         figures = undetected_figures(sweep.table, selection, work)
     else:
-        figures = decoded_figures(Experiment(folded, tape, sweep, selection.vetoes, work), selection, order, matching)
+        figures = decoded_figures(
+            DecodedExperiment(folded, tape, sweep, selection.vetoes, work), selection, order, matching
+        )
     by_op = blame_ops(folded.timeline, tape, sweep, figures.total.blame)
     lines, by_class = blame_lines(by_op, classes, problem.program)
     kind = {"distance": "experiment", "weight": "gadget"}.get(goal.name, "budget")

@@ -35,7 +35,7 @@ class Decoded:
     doubts: tuple[str, ...] = ()
 
 
-class Experiment:
+class DecodedExperiment:
     """Shots that fire a detector of `vetoes` are discarded."""
 
     def __init__(self, folded: Folded, tape: Tape, sweep: Sweep, vetoes: Sequence[int], work: float) -> None:

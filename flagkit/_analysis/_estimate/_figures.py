@@ -10,7 +10,7 @@ import numpy as np
 
 from flagkit._analysis._estimate._acceptance import acceptance, describe_harm, harm
 from flagkit._analysis._estimate._decoding import MAX_ORDER
-from flagkit._analysis._estimate._experiments import Experiment
+from flagkit._analysis._estimate._experiments import DecodedExperiment
 from flagkit._analysis._estimate._gadgets import heavy_rate
 from flagkit._analysis._estimate._residuals import GadgetJudge
 from flagkit._analysis._estimate._result import Sum
@@ -35,7 +35,7 @@ class Figures(NamedTuple):
     matching: float | None = None
 
 
-def decoded_figures(experiment: Experiment, selection: Selection, order: int | None, matching: bool) -> Figures:
+def decoded_figures(experiment: DecodedExperiment, selection: Selection, order: int | None, matching: bool) -> Figures:
     best = experiment.best(order)
     matched = experiment.matched(best.order) if matching and best.order else None
     accepted = acceptance(_only(experiment.sweep.table, selection.vetoes)) if selection.vetoes else 1.0

@@ -22,24 +22,24 @@ Fails = Callable[[Ints], NDArray[np.bool_]]
 _MAX_PAIRS = 400_000  # of errors in one product. Past this, the second factor is a sample
 
 
-class _Errors(NamedTuple):
+class _Residuals(NamedTuple):
     """Distinct logical effects, one to a row, with their chances."""
 
     effects: Ints
     chances: Floats
 
     @staticmethod
-    def merged(effects: Ints, chances: Floats) -> tuple[_Errors, Ints]:
+    def merged(effects: Ints, chances: Floats) -> tuple[_Residuals, Ints]:
         """Also returns the row that each given effect went into."""
         _, firsts, rows = np.unique(linear_hashes(effects), return_index=True, return_inverse=True)
-        return _Errors(effects[firsts], np.bincount(rows, chances, len(firsts)).astype(np.float64)), rows
+        return _Residuals(effects[firsts], np.bincount(rows, chances, len(firsts)).astype(np.float64)), rows
 
-    def times(self, other: _Errors) -> tuple[Ints, Floats]:
+    def times(self, other: _Residuals) -> tuple[Ints, Floats]:
         """The effects and the chances of all pairs, with a row of chances for each of our effects."""
         room = max(_MAX_PAIRS // max(len(self.chances), 1), 1)
         if len(other.chances) > room:
             rows = even_draws(other.chances, room)
-            other = _Errors(other.effects[rows], np.full(room, other.chances.sum() / room))
+            other = _Residuals(other.effects[rows], np.full(room, other.chances.sum() / room))
         effects = self.effects[:, None] ^ other.effects
         return effects.reshape(-1, effects.shape[2]), np.outer(self.chances, other.chances)
 
@@ -50,8 +50,8 @@ def heavy_rate(table: Table, fails: Fails, most: int, further: int, work: float)
     Also returns the last order that was counted.
     """
     undetected = Undetected(table, table.mass)
-    totals = [_Errors(np.zeros((1, table.logical.shape[1]), dtype=np.int64), np.ones(1))]
-    clusters: list[tuple[_Errors, Ints, Ints, Floats]] = []
+    totals = [_Residuals(np.zeros((1, table.logical.shape[1]), dtype=np.int64), np.ones(1))]
+    clusters: list[tuple[_Residuals, Ints, Ints, Floats]] = []
     blame = np.zeros(len(table.mass))
     complete = True
     order = 0
@@ -63,7 +63,7 @@ def heavy_rate(table: Table, fails: Fails, most: int, further: int, work: float)
         effects = np.bitwise_xor.reduce(table.logical[sets.members], axis=1)
         harmful = effects.any(axis=1)
         chances = (table.mass[sets.members].prod(axis=1) * sets.counts)[harmful]
-        clusters.append((*_Errors.merged(effects[harmful], chances), sets.members[harmful], chances))
+        clusters.append((*_Residuals.merged(effects[harmful], chances), sets.members[harmful], chances))
         products = []
         for size, (errors, rows, members, chances) in enumerate(clusters, 1):
             effects, pairs = errors.times(totals[order - size])
@@ -72,7 +72,7 @@ def heavy_rate(table: Table, fails: Fails, most: int, further: int, work: float)
             blame += np.bincount(members.ravel(), (chances * failing[rows] / order).repeat(size), len(blame))
         most = min(most, order + further) if blame.any() else most
         if order < most:
-            totals.append(_Errors.merged(*map(np.concatenate, zip(*products, strict=True)))[0])
+            totals.append(_Residuals.merged(*map(np.concatenate, zip(*products, strict=True)))[0])
     # A shot of n faults has no further one. To the next order, that takes the chance of a single cluster away.
     spectators = clusters[0][0].chances.sum() if further else 0.0
     return Sum(blame / (1 + spectators), complete), order

@@ -39,7 +39,7 @@ class _Part:
 
 @dataclass(frozen=True)
 class GadgetJudge:
-    """Errors are masks of the goal's logical bits.
+    """Errors are masks of the goal's logical bits. Its repr is part of the ids in CSV files, so its names must stay.
 
     Attributes:
         tolerated: The largest residual weight that is no failure, when there is no code.

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from flagkit._analysis._proof._problem import Problem
-from flagkit._analysis._proof._searches import QUICK_WORK, Search
+from flagkit._analysis._proof._searches import QUICK_WORK, PartSearch
 from flagkit._analysis._proof._wide import WideSearch
 from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_LISTED_FAULTS
 from flagkit._base._stopping import Clock
 from flagkit._faults._search import LONG_WORK, Clusters, unpack
-from flagkit._faults._table import Folded, Part, Tape, coarsen, compile_tape, find_parts, fold, without_faults
+from flagkit._faults._table import Folded, Tape, TapePart, coarsen, compile_tape, find_parts, fold, without_faults
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,9 @@ class Analysis:
         )
         self._is_whole = tape is None
         self._searched = 0
-        self.views = [Part.of(self.tape, view) for view in problem.goal.views]
+        self.views = [TapePart.of(self.tape, view) for view in problem.goal.views]
         self.wholes = [view.sweep(self.tape) for view in self.views]
-        self._coarse: list[Search] | None = None
+        self._coarse: list[PartSearch] | None = None
         self._coarse_size = 0
         self._is_long = False
 
@@ -69,9 +69,9 @@ class Analysis:
         return [WideSearch(self.tape, view, whole) for view, whole in pairs]
 
     @functools.cached_property
-    def searches(self) -> list[Search]:
+    def searches(self) -> list[PartSearch]:
         return [
-            Search.of(index, part, part.sweep(self.tape))
+            PartSearch.of(index, part, part.sweep(self.tape))
             for index, (view, whole) in enumerate(zip(self.views, self.wholes, strict=True))
             for part in find_parts(self.tape, view.view, whole.table)
         ]
@@ -94,7 +94,7 @@ class Analysis:
         for view, search in enumerate(self.wide_searches):
             if found := search.find(size, clock):
                 faults, mechanisms = found
-                others = self.failure(Search(view, self.views[view], self.wholes[view]), mechanisms)
+                others = self.failure(PartSearch(view, self.views[view], self.wholes[view]), mechanisms)
                 return self._failure(view, faults + others.faults)
         return None
 
@@ -103,7 +103,7 @@ class Analysis:
         for search in self.searches:
             search.guess(cleared)
 
-    def known(self) -> list[Search]:
+    def known(self) -> list[PartSearch]:
         """The searches that have met a failing set, from the one whose set is smallest."""
         begun = self.searches if "searches" in vars(self) else []
         return sorted((search for search in begun if search.best), key=lambda search: len(search.best))
@@ -136,9 +136,9 @@ class Analysis:
         self._coarse = []
         tape = coarsen(self.tape, self.folded.timeline)
         if len(tape.detectors) < len(self.tape.detectors):
-            whole = Part.of(tape, self.views[0].view)
+            whole = TapePart.of(tape, self.views[0].view)
             parts = find_parts(tape, whole.view, whole.sweep(tape).table)
-            coarse = [Search(0, part, part.sweep(tape)) for part in parts]
+            coarse = [PartSearch(0, part, part.sweep(tape)) for part in parts]
             if 2 * sum(len(search.sweep.table.mass) for search in coarse) < len(self.wholes[0].table.mass):
                 self._coarse = coarse
 
@@ -171,7 +171,7 @@ class Analysis:
                 return self.failure(search, kept[found].tolist())
         return None
 
-    def failure(self, search: Search, mechanisms: list[int]) -> Failure:
+    def failure(self, search: PartSearch, mechanisms: list[int]) -> Failure:
         """Picks for each mechanism of a part the plainest fault that does nothing outside that part."""
         table, mechanism_of, _ = self.wholes[search.view]
         faults = []

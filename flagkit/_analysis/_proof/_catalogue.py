@@ -20,7 +20,7 @@ from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_OPERATIONS
 from flagkit._base._stopping import Clock
 from flagkit._faults._search import Lister, lister, unpack
-from flagkit._faults._table import FREE, Folded, Part, View, find_clash
+from flagkit._faults._table import FREE, Folded, TapePart, View, find_clash
 
 
 class Catalogue:
@@ -35,7 +35,7 @@ class Catalogue:
         tape = self.analysis.tape
         if tape.wide:
             raise NotCounted("an operation on many qubits has too many faults to list")
-        self.sweep = Part.of(tape, View(range(tape.num_logical))).sweep(tape)
+        self.sweep = TapePart.of(tape, View(range(tape.num_logical))).sweep(tape)
         self.table = self.sweep.table
         self.is_decoded = problem.goal.weight == "correctable"
         self._groups = search.groups

@@ -20,7 +20,7 @@ from flagkit._base._jit import Ints
 from flagkit._base._limits import MAX_OPERATIONS
 from flagkit._base._stopping import Clock
 from flagkit._faults._search import Ball, Clusters, Table, pack
-from flagkit._faults._table import FREE, STANDARD_P, Folded, Part, Sweep, Tape, View, fold
+from flagkit._faults._table import FREE, STANDARD_P, Folded, Sweep, Tape, TapePart, View, fold
 
 _MAX_TRIES = 10**7  # for a count that has to try every set
 
@@ -51,7 +51,7 @@ def _count(problem: Problem, folded: Folded, size: int, clock: Clock) -> tuple[i
     analysis = search.root
     if analysis.tape.wide:
         raise NotCounted("an operation on many qubits has too many faults to list")
-    whole = Part.of(analysis.tape, View(range(analysis.tape.num_logical)))
+    whole = TapePart.of(analysis.tape, View(range(analysis.tape.num_logical)))
     sweep = whole.sweep(analysis.tape)
     is_exclusive = bool((search.groups[(sweep.mechanism_of >= 0).nonzero()[0] >> 4] != FREE).any())
     # The cluster search lists every set only if weights add up, and if no smaller set fails, possible or not.
@@ -66,7 +66,7 @@ def _count(problem: Problem, folded: Folded, size: int, clock: Clock) -> tuple[i
     return sum(mass > 0 for mass in masses), math.fsum(masses)
 
 
-def _clusters(problem: Problem, whole: Part, table: Table) -> list[Clusters]:
+def _clusters(problem: Problem, whole: TapePart, table: Table) -> list[Clusters]:
     found = []
     for view in problem.goal.views:
         mask = pack([(1 << view.bits.stop) - (1 << view.bits.start)], whole.words)

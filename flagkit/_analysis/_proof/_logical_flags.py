@@ -11,7 +11,7 @@ import stim
 
 from flagkit._base._pauli import Pauli
 from flagkit._circuit._timeline import Kind, Op, Program, Timeline, to_circuit, without_noise
-from flagkit._faults._table import NOTHING, Edges, distance_goal, find_edges, fold
+from flagkit._faults._table import NOTHING, CodeEdges, distance_goal, find_edges, fold
 
 
 def logical_flags(program: Program, qubits: Collection[int]) -> list[str]:
@@ -43,7 +43,7 @@ def _touches(op: Op, qubits: Collection[int]) -> bool:
     return any(q in qubits for q in op.qubits)
 
 
-def _other_states(edges: Edges) -> Iterator[list[tuple[int, int, str]]]:
+def _other_states(edges: CodeEdges) -> Iterator[list[tuple[int, int, str]]]:
     """Paulis that leave the code as it is, each letter with the step before which it acts, and its qubit."""
     for edge, delay in ((edges.entry, 1), (edges.exit, 0)):
         paulis: list[Pauli] = [*edge.logicals, *edge.checks]

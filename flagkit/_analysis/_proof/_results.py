@@ -10,7 +10,7 @@ from flagkit._base._gf2 import Span, bits, total
 from flagkit._base._limits import MAX_SEARCH_BYTES
 from flagkit._circuit._timeline import Op
 from flagkit._faults._search import unpack
-from flagkit._faults._table import Part, View, compile_tape
+from flagkit._faults._table import TapePart, View, compile_tape
 
 
 def unseen_results(analysis: Analysis) -> tuple[Fault, ...] | None:
@@ -32,7 +32,7 @@ def unseen_results(analysis: Analysis) -> tuple[Fault, ...] | None:
         return None
     boundary = dataclasses.replace(flows.boundary, flags_only=False)
     tape = compile_tape(timeline, boundary, standard=analysis.problem.standard)
-    table = Part.of(tape, View(range(boundary.num_logical))).sweep(tape).table
+    table = TapePart.of(tape, View(range(boundary.num_logical))).sweep(tape).table
     result_bits = total(1 << place for place in records)
     flipped = 0
     for logical in table.logical[table.ptr[1:] == table.ptr[:-1]]:

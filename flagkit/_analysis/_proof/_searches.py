@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flagkit._analysis._proof._tolerance import Decoder
+from flagkit._analysis._proof._tolerance import IdealDecoder
 from flagkit._base._gf2 import Span
 from flagkit._base._limits import MAX_SEARCH_BYTES
 from flagkit._base._stopping import Clock, in_time
@@ -30,7 +30,7 @@ from flagkit._faults._search import (
     shortest_cycle,
     unpack,
 )
-from flagkit._faults._table import Part, Sweep
+from flagkit._faults._table import Sweep, TapePart
 
 QUICK_WORK = 2e7  # past this a graphlike part takes the shortcut, whose import costs more than a small search
 _RANK_TEST_SIZE = 6  # from this size on, the search is slower than the test that no set at all fails
@@ -41,7 +41,7 @@ _LISTED_WORD_BYTES = 32  # allowed for each word of the logical effect of each m
 
 
 @dataclass(eq=False)
-class Search:
+class PartSearch:
     """One part of view number `view`, with what is known about it.
 
     Attributes:
@@ -51,7 +51,7 @@ class Search:
     """
 
     view: int
-    part: Part
+    part: TapePart
     sweep: Sweep
     cycle: list[int] | None = None
     safe: bool = False
@@ -61,8 +61,8 @@ class Search:
     _rank_tested: bool = False
 
     @staticmethod
-    def of(view: int, part: Part, sweep: Sweep) -> Search:
-        return (DecodedSearch if part.view.decoded else Search)(view, part, sweep)
+    def of(view: int, part: TapePart, sweep: Sweep) -> PartSearch:
+        return (DecodedSearch if part.view.decoded else PartSearch)(view, part, sweep)
 
     @functools.cached_property
     def clusters(self) -> Clusters:
@@ -138,7 +138,7 @@ class Search:
 
 
 @dataclass(eq=False)
-class DecodedSearch(Search):
+class DecodedSearch(PartSearch):
     """Two errors that are each corrected need not be so together. So this lists every effect of an undetected set.
 
     Such a set is one cluster, or the sum of two smaller undetected sets.
@@ -150,8 +150,8 @@ class DecodedSearch(Search):
     levels: list[dict[int, list[int]]] = field(default_factory=list)
 
     @functools.cached_property
-    def decoder(self) -> Decoder:
-        return Decoder(self.part.view)
+    def decoder(self) -> IdealDecoder:
+        return IdealDecoder(self.part.view)
 
     def guess(self, cleared: int) -> None:
         """A heavy error need not fail here, so nothing is guessed."""

@@ -7,13 +7,13 @@ import functools
 
 from flagkit._base._gf2 import Span
 from flagkit._faults._search import BallTooLarge, pack
-from flagkit._faults._table import Part, View
+from flagkit._faults._table import TapePart, View
 
 _MAX_DECODER_WORK = 2**24  # for one further weight: the syndromes of the last, times the errors on one qubit
 _TIE = -1
 
 
-class Decoder:
+class IdealDecoder:
     """Minimum-weight decoding of one view. Where lightest errors of one syndrome differ, it corrects none of them."""
 
     def __init__(self, view: View) -> None:
@@ -62,12 +62,12 @@ class Decoder:
 class Tolerance:
     """The verdict on one effect at a time, for the searches that run in Python."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: TapePart) -> None:
         self.part = part
 
     @functools.cached_property
-    def decoder(self) -> Decoder:
-        return Decoder(self.part.view)
+    def decoder(self) -> IdealDecoder:
+        return IdealDecoder(self.part.view)
 
     def fails(self, effect: int, faults: int) -> bool:
         """Whether this many undetected faults may not have this effect."""
@@ -83,4 +83,4 @@ class Tolerance:
 
 def for_one_fault(view: View, most: int = 2**18) -> View:
     """A view whose units are what ideal decoding corrects. For one fault, its weight is then the decoder's verdict."""
-    return dataclasses.replace(view, units=tuple(Decoder(view).correctable(most)), errors=())
+    return dataclasses.replace(view, units=tuple(IdealDecoder(view).correctable(most)), errors=())

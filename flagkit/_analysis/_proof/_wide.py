@@ -14,7 +14,7 @@ from flagkit._analysis._proof._searches import effects_of, silent_rank
 from flagkit._analysis._proof._tolerance import Tolerance
 from flagkit._base._gf2 import Span, bits, total
 from flagkit._base._stopping import Clock
-from flagkit._faults._table import Part, Sweep, Tape
+from flagkit._faults._table import Sweep, Tape, TapePart
 
 _X = 1  # as a combination of a qubit's rows
 _Z = 2
@@ -38,7 +38,7 @@ def silent_sets(syndromes: Sequence[int], size: int, clock: Clock) -> Iterator[t
 class WideSearch:
     """The search in one whole view. A label holds a logical effect, and above it the set of faults that gives it."""
 
-    def __init__(self, tape: Tape, part: Part, sweep: Sweep) -> None:
+    def __init__(self, tape: Tape, part: TapePart, sweep: Sweep) -> None:
         self.part = part
         self.sweep = sweep
         self.tolerance = Tolerance(part)

@@ -16,7 +16,7 @@ from flagkit._base._pauli import (
 )
 from flagkit._circuit._timeline import Kind, Loop, Op, Program, op_text
 from flagkit._faults._search import BallTooLarge, pack
-from flagkit._faults._table import Folded, Origin, Outputs, Part, Tape
+from flagkit._faults._table import Folded, Origin, Outputs, Tape, TapePart
 
 _SPELLING_BYTES = 2**25
 
@@ -145,7 +145,7 @@ def _tick(body: Sequence[Op | Loop], op: Op, passes: tuple[int, ...]) -> int:
     return tick
 
 
-def lightest(outputs: Outputs, part: Part, effect: int) -> tuple[dict[int, str], int | None]:
+def lightest(outputs: Outputs, part: TapePart, effect: int) -> tuple[dict[int, str], int | None]:
     """An error of the class `effect` of a view, and its least weight, on its worst block, where that is known."""
     view = part.view
     ball = part.ball

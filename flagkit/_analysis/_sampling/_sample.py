@@ -9,7 +9,7 @@ from flagkit._analysis._dispatch import or_protocols
 from flagkit._analysis._sampling._decoding._choosing import has_pymatching
 from flagkit._analysis._sampling._methods._by_faults import FaultRun
 from flagkit._analysis._sampling._methods._plain import PlainRun
-from flagkit._analysis._sampling._preparing._request import Request
+from flagkit._analysis._sampling._preparing._request import SamplingRequest
 from flagkit._analysis._sampling._preparing._resuming import as_begun
 from flagkit._analysis._sampling._results._records import Curve
 from flagkit._analysis._sampling._results._samples import Samples
@@ -118,7 +118,7 @@ def sample(
 @stoppable
 def sample_circuits(circuits: Circuits, settings: Settings) -> Samples:
     max_shots, max_errors, by_faults = settings.max_shots, settings.max_errors, settings.by_faults
-    request = Request.of(circuits, settings)
+    request = SamplingRequest.of(circuits, settings)
     with Collector.of(settings) as collector:
         work = max_shots * sum(program.size for programs in request.programs.values() for program in programs.values())
         if collector.pool and work > _LONG_RUN and not (max_errors or by_faults):

@@ -14,7 +14,7 @@ from flagkit._analysis._sampling._decoding import _tesseract
 from flagkit._analysis._sampling._decoding._decoders import PORTABLE
 from flagkit._analysis._sampling._decoding._portable import PortableDecoder
 from flagkit._analysis._sampling._preparing._judges import DecodingJudge
-from flagkit._analysis._sampling._preparing._request import Request
+from flagkit._analysis._sampling._preparing._request import SamplingRequest
 from flagkit._analysis._selection import Postselect
 from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
@@ -49,7 +49,7 @@ def sinter_tasks(
         >>> [(task.decoder, task.json_metadata["p"]) for task in flagkit.sinter_tasks(memory, [0.01, 0.02])]
         [('pymatching', 0.01), ('pymatching', 0.02)]
     """
-    request = Request.of(circuits, Settings.of(locals()))
+    request = SamplingRequest.of(circuits, Settings.of(locals()))
     tasks = []
     for name, problem in request.problems.items():
         if problem.goal.name != "distance":

@@ -33,7 +33,7 @@ class Unlabelled:
     hint: Role | None = None
 
 
-class _Reading(NamedTuple):
+class _Interpretation(NamedTuple):
     description: str
     checks: Checks
     role: Role | None  # None for two matrices that stand together
@@ -58,15 +58,15 @@ def code_of_unlabelled(name: str, unlabelled: Unlabelled, n: int | None = None) 
     return code
 
 
-def _readings(name: str, unlabelled: Unlabelled) -> list[_Reading]:
+def _readings(name: str, unlabelled: Unlabelled) -> list[_Interpretation]:
     rows, width, places = matrix = unlabelled.matrix
     readings = []
 
     def add_pair(description: str, hx: Matrix, hz: Matrix) -> None:
-        readings.append(_Reading(description, checks_of(name, {Role.X: hx, Role.Z: hz}), None))
+        readings.append(_Interpretation(description, checks_of(name, {Role.X: hx, Role.Z: hz}), None))
 
     def add(description: str, role: Role) -> None:
-        readings.append(_Reading(description, checks_of(name, {role: matrix}), role))
+        readings.append(_Interpretation(description, checks_of(name, {role: matrix}), role))
 
     if cut := unlabelled.upper_rows:
         add_pair("Hx above Hz", Matrix(rows[:cut], width, places[:cut]), Matrix(rows[cut:], width, places[cut:]))
@@ -83,7 +83,7 @@ def _readings(name: str, unlabelled: Unlabelled) -> list[_Reading]:
     return readings
 
 
-def _sensible(valid: list[_Reading], unlabelled: Unlabelled) -> list[_Reading]:
+def _sensible(valid: list[_Interpretation], unlabelled: Unlabelled) -> list[_Interpretation]:
     """The different readings that someone could have meant."""
     # Rows that each keep to one half are a CSS code's. Read another way, they would be two codes side by side.
     for reading in valid:
@@ -91,7 +91,7 @@ def _sensible(valid: list[_Reading], unlabelled: Unlabelled) -> list[_Reading]:
             return [reading]
     usual = (Role.BOTH,) if unlabelled.is_classical_format else (Role.BOTH, Role.SYMPLECTIC)
     sensible = [r for r in valid if r.role in usual or detects_every_error(r.checks.vectors, r.checks.n)]
-    different: list[_Reading] = []
+    different: list[_Interpretation] = []
     for reading in sensible or valid:
         if not any(_same_code(reading.checks, other.checks) for other in different):
             different.append(reading)

@@ -38,10 +38,10 @@ class ModelError(NamedTuple):
         return " ".join([f"error({self.probability:.6g})", *targets])
 
 
-class _Block(NamedTuple):
+class _RepeatBlock(NamedTuple):
     line: int
     passes: int
-    body: list[ModelError | int | _Block]  # a number shifts the detectors
+    body: list[ModelError | int | _RepeatBlock]  # a number shifts the detectors
 
 
 def looks_like_model(text: str) -> bool:
@@ -82,9 +82,9 @@ def parse_model(text: str, name: str = "") -> tuple[Program, dict[Op, ModelError
     return Program(ops, name), errors
 
 
-def _read_blocks(text: str, name: str) -> list[ModelError | int | _Block]:
+def _read_blocks(text: str, name: str) -> list[ModelError | int | _RepeatBlock]:
     place = Program((), name).place
-    blocks = [_Block(0, 1, [])]
+    blocks = [_RepeatBlock(0, 1, [])]
     for number, line in in_time(enumerate(text.split("\n"), 1)):
         line = line.strip()
         while bracket := _BRACKET.match(line):
@@ -96,7 +96,7 @@ def _read_blocks(text: str, name: str) -> list[ModelError | int | _Block]:
             if bracket["head"]:
                 head = _read(bracket["head"] + "\n}", place(number))[0]
                 assert isinstance(head, stim.DemRepeatBlock)
-                block = _Block(number, head.repeat_count, [])
+                block = _RepeatBlock(number, head.repeat_count, [])
                 blocks[-1].body.append(block)
                 blocks.append(block)
             elif len(blocks) > 1:
@@ -142,12 +142,12 @@ def _instruction(line: str, number: int) -> Iterator[ModelError | int]:
         yield ModelError(number, (), probability, sorted(flipped["D"]), sorted(flipped["L"]))
 
 
-def _size(body: Sequence[ModelError | int | _Block]) -> int:
-    return sum(item.passes * max(_size(item.body), 1) if isinstance(item, _Block) else 1 for item in body)
+def _size(body: Sequence[ModelError | int | _RepeatBlock]) -> int:
+    return sum(item.passes * max(_size(item.body), 1) if isinstance(item, _RepeatBlock) else 1 for item in body)
 
 
 def _unrolled(
-    body: Sequence[ModelError | int | _Block], passes: tuple[int, ...], shift: list[int]
+    body: Sequence[ModelError | int | _RepeatBlock], passes: tuple[int, ...], shift: list[int]
 ) -> Iterator[ModelError]:
     """`shift[0]` is the running offset of the detectors."""
     for item in body:

@@ -66,7 +66,7 @@ def with_noise(
             f"{program.place(line)}: the circuit has noise of its own. Leave out p (--p) and the noise model to keep "
             "that noise, or ask to replace it with replace_noise=True (--replace-noise)."
         )
-    writer = _Writer(noise, first_clock, {} if classes is None else classes)
+    writer = _NoiseWriter(noise, first_clock, {} if classes is None else classes)
     return writer.write(Program(without_noise(program.body), program.name))
 
 
@@ -74,10 +74,10 @@ def with_idling(program: Program, noise: Noise) -> Program:
     """Adds the noise of idle qubits to a program whose gates have theirs."""
     if not noise.has_idling:
         return program
-    return _Writer(Noise(idling=noise.idling, by_qubit=noise.by_qubit), False, {}).write(program)
+    return _NoiseWriter(Noise(idling=noise.idling, by_qubit=noise.by_qubit), False, {}).write(program)
 
 
-class _Writer:
+class _NoiseWriter:
     def __init__(self, noise: Noise, first_clock: bool, classes: dict[Op, str]) -> None:
         self.noise = noise
         self.first_clock = first_clock

@@ -28,7 +28,7 @@ class Owners:
     loose: dict[Layer, dict[tuple[int, int], list[Op]]] = field(default_factory=lambda: defaultdict(dict))
 
 
-class _Stretch(NamedTuple):
+class _Interval(NamedTuple):
     """One qubit between two of its gates, or the layer's edges, with the one-qubit channels there."""
 
     layer: Layer
@@ -64,7 +64,7 @@ def find_owners(layers: Sequence[Layer], gaps: Sequence[list[Gap]]) -> Owners:
     return owners
 
 
-def _take_flips(stretch: _Stretch, owners: Owners) -> None:
+def _take_flips(stretch: _Interval, owners: Owners) -> None:
     """A flip just before a measurement is that measurement's, unless it is the only noise of a reset."""
     gate = stretch.next
     channels = stretch.channels
@@ -74,7 +74,7 @@ def _take_flips(stretch: _Stretch, owners: Owners) -> None:
             owners.before[gate] = [_template(channels.pop(), gate)]
 
 
-def _stretches(layer: Layer, gaps: Sequence[Gap], owners: Owners) -> Iterator[_Stretch]:
+def _stretches(layer: Layer, gaps: Sequence[Gap], owners: Owners) -> Iterator[_Interval]:
     """Also gives the channels on two qubits to their gates."""
     slots = {slot.position: slot for slot in layer.slots}
     gap_ends = {(gap.qubit, gap.position) for gap in gaps}
@@ -84,8 +84,8 @@ def _stretches(layer: Layer, gaps: Sequence[Gap], owners: Owners) -> Iterator[_S
     channels: dict[int, list[Op]] = defaultdict(list)
     paired: dict[Op, list[Channel]] = defaultdict(list)
 
-    def close(q: int, following: Op | None, idles: bool) -> _Stretch:
-        return _Stretch(
+    def close(q: int, following: Op | None, idles: bool) -> _Interval:
+        return _Interval(
             layer, q, len(gates[q]), gates[q][-1] if gates[q] else None, following, channels.pop(q, []), idles
         )
 

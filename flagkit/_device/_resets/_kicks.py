@@ -57,7 +57,7 @@ def find_reach(timeline: Timeline, kicks: Sequence[Kick], outputs: Collection[in
     reach = Reach()
     if not kicks:
         return reach
-    probe = _Probe(timeline, kicks, outputs)
+    probe = _KickProbe(timeline, kicks, outputs)
     frames: dict[Kick, list[Pauli]] = defaultdict(list)
     for target, group in probe.flips():
         if target.is_relative_detector_id():
@@ -81,7 +81,7 @@ def _text(pauli: Pauli, separator: str = "*") -> str:
     return separator.join(f"{letter}{q}" for q, letter in pauli.items())
 
 
-class _Probe:
+class _KickProbe:
     """The circuit with a TICK only where kicks happen, and a further observable for each Pauli that they must spare."""
 
     def __init__(self, timeline: Timeline, kicks: Sequence[Kick], outputs: Collection[int]) -> None:

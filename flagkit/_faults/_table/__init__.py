@@ -2,7 +2,7 @@
 
 from flagkit._faults._table._channels import channel, row_sums
 from flagkit._faults._table._coarse import coarsen
-from flagkit._faults._table._code._edges import Edges, find_edges
+from flagkit._faults._table._code._edges import CodeEdges, find_edges
 from flagkit._faults._table._code._ends import End
 from flagkit._faults._table._code._memory import CodeAtCut, MemoryCode, find_code
 from flagkit._faults._table._code._rounds import count_rounds
@@ -10,7 +10,7 @@ from flagkit._faults._table._code._units import Flow
 from flagkit._faults._table._compile import NOTHING, bare_tape, compile_tape
 from flagkit._faults._table._exclusive import FREE, always_detected, exclusive_groups, find_clash, without_faults
 from flagkit._faults._table._exposure import find_exposures
-from flagkit._faults._table._fold import Fold, Folded, fold
+from flagkit._faults._table._fold import Folded, ShortLoop, fold
 from flagkit._faults._table._goals import Goal, distance_goal, find_goal, vet_output_code
 from flagkit._faults._table._inputs import find_ports
 from flagkit._faults._table._instructions import (
@@ -32,7 +32,7 @@ from flagkit._faults._table._instructions import (
     wire_faults,
 )
 from flagkit._faults._table._outputs import Outputs
-from flagkit._faults._table._parts import Part, Sweep, find_parts, sweep
+from flagkit._faults._table._parts import Sweep, TapePart, find_parts, sweep
 from flagkit._faults._table._ports import Ports, placed
 from flagkit._faults._table._question import Question, qubits_text, read_blocks, read_qubits
 from flagkit._faults._table._tape import RESULT_ROW, STANDARD_P, Boundary, Origin, Tape
@@ -53,21 +53,21 @@ __all__ = [
     "WIDTH",
     "Boundary",
     "CodeAtCut",
-    "Edges",
+    "CodeEdges",
     "End",
     "Flow",
-    "Fold",
     "Folded",
     "Goal",
     "MemoryCode",
     "Opcode",
     "Origin",
     "Outputs",
-    "Part",
     "Ports",
     "Question",
+    "ShortLoop",
     "Sweep",
     "Tape",
+    "TapePart",
     "View",
     "Wires",
     "always_detected",

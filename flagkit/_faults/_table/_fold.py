@@ -26,7 +26,7 @@ _EXCLUSIVE = ("PAULI_CHANNEL", "HERALDED", "ELSE_CORRELATED_ERROR")
 _READERS = (Kind.ANNOTATION, Kind.CONTROL)
 
 
-class Fold(NamedTuple):
+class ShortLoop(NamedTuple):
     """A loop of `loop.count` passes that now has `passes`, of which the last `tail` do not repeat."""
 
     loop: Loop
@@ -42,11 +42,11 @@ class Folded:
 
     program: Program
     timeline: Timeline
-    folds: dict[Loop, Fold]
+    folds: dict[Loop, ShortLoop]
     origins: dict[Loop, Loop]
 
     @staticmethod
-    def of(program: Program, folds: dict[Loop, Fold]) -> Folded:
+    def of(program: Program, folds: dict[Loop, ShortLoop]) -> Folded:
         if not program.loops:
             return Folded(program, unroll(program), folds, {})
         origins = {}
@@ -90,7 +90,7 @@ def fold(program: Program, boundary: Boundary, faults: int, *, additive: bool = 
     """
     loops = list(_loops(program.body, nested=not additive)) if boundary.observables else []
     probe = _PROBE if all(loop in program.body for loop in loops) else _PROBE // 2
-    folds = {loop: Fold(loop, probe, 1, 0, 0) for loop in loops if loop.count > probe}
+    folds = {loop: ShortLoop(loop, probe, 1, 0, 0) for loop in loops if loop.count > probe}
     while True:
         folded = Folded.of(program, folds)
         periodicities = _periodicities(folded, boundary) if folds else {}
@@ -106,7 +106,7 @@ def fold(program: Program, boundary: Boundary, faults: int, *, additive: bool = 
             if wanted >= loop.count or (wanted > _MAX_PROBE and not period) or (additive and period and not reach):
                 settled = False
             else:
-                folds[loop] = Fold(loop, wanted, period, tail, reach)
+                folds[loop] = ShortLoop(loop, wanted, period, tail, reach)
         if settled:
             return dataclasses.replace(folded, folds=folds)
 

@@ -28,7 +28,7 @@ class Sweep(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class TapePart:
     """Some detectors and logical bits of a tape, and the ball that says which logical effects are tolerable.
 
     Attributes:
@@ -41,7 +41,7 @@ class Part:
     ball: Ball
 
     @staticmethod
-    def of(tape: Tape, view: View, dets: Sequence[int] | None = None, logical: Sequence[int] | None = None) -> Part:
+    def of(tape: Tape, view: View, dets: Sequence[int] | None = None, logical: Sequence[int] | None = None) -> TapePart:
         """The whole of a view, or the given detectors and logical bits of it, both numbered within the view."""
         dets = range(len(tape.detectors)) if dets is None else dets
         symbols = [view.bits[k] for k in logical] if logical is not None else list(view.bits)
@@ -55,7 +55,7 @@ class Part:
         columns = np.full(tape.num_logical + len(tape.detectors), -1, dtype=np.int64)
         columns[symbols] = np.arange(len(symbols))
         columns[tape.num_logical + np.array(dets, dtype=np.int64)] = 64 * words + np.arange(len(dets))
-        return Part(view, columns, len(dets), Ball(view.units, words))
+        return TapePart(view, columns, len(dets), Ball(view.units, words))
 
     @property
     def words(self) -> int:
@@ -74,8 +74,8 @@ def sweep(code: Ints, channels: Floats, num_rows: int, columns: Ints, words: int
     return Sweep(Table(ptr, dets, logical, mass, num_dets), mechanism_of, random)
 
 
-def find_parts(tape: Tape, view: View, whole: Table, together: Sequence[int] = ()) -> list[Part]:
+def find_parts(tape: Tape, view: View, whole: Table, together: Sequence[int] = ()) -> list[TapePart]:
     """The parts of a view that can be searched alone with no loss, such as X and Z in a CSS circuit."""
     joint = bool(view.units)
     pieces = split(whole, joint=joint, together=together)
-    return [Part.of(tape, view, dets, None if joint else logical) for dets, logical in pieces]
+    return [TapePart.of(tape, view, dets, None if joint else logical) for dets, logical in pieces]

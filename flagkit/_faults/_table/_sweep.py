@@ -31,7 +31,7 @@ _NO_EFFECT = -1
 _UNSEEN = -2
 
 
-class _Effects(NamedTuple):
+class _PackedEffects(NamedTuple):
     """Packed effects: `logical_words` words of logical bits, and then the detectors.
 
     Attributes:
@@ -47,7 +47,7 @@ class _Effects(NamedTuple):
     logical_words: int
 
 
-class _Mechanisms(NamedTuple):
+class _TableRoom(NamedTuple):
     """Room for a table. `slots` is a hash table of its mechanisms, each as one more than its number."""
 
     ptr: Ints
@@ -57,7 +57,7 @@ class _Mechanisms(NamedTuple):
     of_fault: NDArray[np.int32]
 
 
-class _Position(NamedTuple):
+class _Cursor(NamedTuple):
     """How many instructions have run, how many of them were FAULTs, and how many mechanisms those gave."""
 
     instruction: int
@@ -81,14 +81,14 @@ def sweep_tape(
     while slots < _SLOTS_PER_PLACE * places:
         slots *= 2
     faults = (_COMBINATIONS - 1) * places
-    effects = _Effects(
+    effects = _PackedEffects(
         rows=np.zeros((num_rows, words), np.int64),
         sums=np.zeros((_COMBINATIONS, words), np.int64),
         mechanisms=np.zeros(_COMBINATIONS, np.int64),
         random=np.zeros(words, np.int64),
         logical_words=logical_words,
     )
-    table = _Mechanisms(
+    table = _TableRoom(
         ptr=np.empty(faults + 2, np.int64),
         logical=np.empty((faults + 1, logical_words), np.int64),
         mass=np.empty(faults + 1, np.float64),
@@ -97,7 +97,7 @@ def sweep_tape(
     )
     table.ptr[0] = 0
     dets = np.empty(_COMBINATIONS * places + _room_for_place(effects), np.int64)
-    position = _Position(0, 0, 0)
+    position = _Cursor(0, 0, 0)
     while True:
         position = _run(code, channels, columns, effects, table, dets, position)
         count = position.mechanisms
@@ -112,15 +112,15 @@ def sweep_tape(
 
 
 @inlined
-def _room_for_place(effects: _Effects) -> int:
+def _room_for_place(effects: _PackedEffects) -> int:
     """The most detectors that the mechanisms of one FAULT can list."""
     return int((_COMBINATIONS - 1) * 64 * (effects.rows.shape[1] - effects.logical_words))
 
 
 @inlined
 def _run(
-    code: Ints, channels: Floats, columns: Ints, effects: _Effects, table: _Mechanisms, dets: Ints, start: _Position
-) -> _Position:
+    code: Ints, channels: Floats, columns: Ints, effects: _PackedEffects, table: _TableRoom, dets: Ints, start: _Cursor
+) -> _Cursor:
     """Interprets the tape up to its end, or up to a FAULT for which `dets` may be too short."""
     rows = effects.rows
     words = rows.shape[1]
@@ -144,15 +144,15 @@ def _run(
                 effects.random[w] |= rows[a, w]
         elif opcode == _FAULT:
             if table.ptr[count] + _room_for_place(effects) > len(dets):
-                return _Position(i, place, count)
+                return _Cursor(i, place, count)
             live = _sum_rows(effects, code[i])
-            count = _add_faults(effects, table, dets, channels[code[i, CHANNEL]], live, _Position(i, place, count))
+            count = _add_faults(effects, table, dets, channels[code[i, CHANNEL]], live, _Cursor(i, place, count))
             place += 1
-    return _Position(len(code), place, count)
+    return _Cursor(len(code), place, count)
 
 
 @inlined
-def _sum_rows(effects: _Effects, instruction: Ints) -> int:
+def _sum_rows(effects: _PackedEffects, instruction: Ints) -> int:
     """Forms the sums of a FAULT's nonzero rows, since the others change nothing. Returns the mask of those rows."""
     words = effects.rows.shape[1]
     live = 0
@@ -171,7 +171,7 @@ def _sum_rows(effects: _Effects, instruction: Ints) -> int:
 
 
 @inlined
-def _add_faults(effects: _Effects, table: _Mechanisms, dets: Ints, weights: Floats, live: int, at: _Position) -> int:
+def _add_faults(effects: _PackedEffects, table: _TableRoom, dets: Ints, weights: Floats, live: int, at: _Cursor) -> int:
     """Adds the weight of each fault of one FAULT to its mechanism. Returns the new number of mechanisms."""
     count = at.mechanisms
     for combination in range(1, _COMBINATIONS):
@@ -191,7 +191,7 @@ def _add_faults(effects: _Effects, table: _Mechanisms, dets: Ints, weights: Floa
 
 
 @inlined
-def _mechanism_with(effect: Ints, table: _Mechanisms, dets: Ints, count: int) -> int:
+def _mechanism_with(effect: Ints, table: _TableRoom, dets: Ints, count: int) -> int:
     """The mechanism that has this effect. It is written as mechanism `count`, which is kept only if it is new."""
     logical_words = table.logical.shape[1]
     end = table.ptr[count]
@@ -223,7 +223,7 @@ def _mechanism_with(effect: Ints, table: _Mechanisms, dets: Ints, count: int) ->
 
 
 @inlined
-def _are_equal(table: _Mechanisms, dets: Ints, one: int, other: int) -> bool:
+def _are_equal(table: _TableRoom, dets: Ints, one: int, other: int) -> bool:
     width = table.ptr[one + 1] - table.ptr[one]
     if table.ptr[other + 1] - table.ptr[other] != width:
         return False

@@ -29,7 +29,7 @@ _TO_Z = {"X": ["h"], "Y": ["sdg", "h"], "Z": []}
 _FROM_Z = {"X": ["h"], "Y": ["h", "s"], "Z": []}
 
 
-class _Statement(NamedTuple):
+class _QasmLine(NamedTuple):
     """A gate, a `reset` or a `measure`. `record` is the result that it writes, or on which a gate depends."""
 
     name: str
@@ -77,7 +77,7 @@ class _TreeWriter:
         ]
         return "\n".join([*head, *self._from(Position(), 0)]) + "\n"
 
-    def _folded(self, extraction: Extraction, index: int) -> Iterator[_Statement]:
+    def _folded(self, extraction: Extraction, index: int) -> Iterator[_QasmLine]:
         """A circuit's statements, with each run of gates as one gate of its own, since it is written many times."""
         runs = itertools.groupby(_statements(extraction, self.scheme.space.n), lambda each: each.is_plain_gate)
         parts = itertools.count()
@@ -90,7 +90,7 @@ class _TreeWriter:
             qubits = sorted({q for each in statements for q in each.qubits})
             body = " ".join(f"{each.name} {', '.join(f'q{q}' for q in each.qubits)};" for each in statements)
             self.definitions.append(f"gate {name} {', '.join(f'q{q}' for q in qubits)} {{ {body} }}")
-            yield _Statement(name, tuple(qubits))
+            yield _QasmLine(name, tuple(qubits))
 
     def _from(self, position: Position, offset: int) -> list[str]:
         if position.node == END:
@@ -129,10 +129,10 @@ def _indented(lines: Sequence[str]) -> Iterator[str]:
     return (f" {line}" for line in lines)
 
 
-def _statements(extraction: Extraction, n: int) -> list[_Statement]:
+def _statements(extraction: Extraction, n: int) -> list[_QasmLine]:
     steps = [step for step in unroll(extraction.program).steps if step.op.is_gate or step.op.records]
     last_use = {q: index for index, step in enumerate(steps) for q in step.op.qubits}
-    found: list[_Statement] = []
+    found: list[_QasmLine] = []
     for index, step in enumerate(steps):
         op = step.op
         if op.name in ("MPAD", "MPP") or len(op.qubits) > (2 if op.kind is Kind.UNITARY else 1):
@@ -143,7 +143,7 @@ def _statements(extraction: Extraction, n: int) -> list[_Statement]:
         if op.kind is Kind.UNITARY:
             new = _gates(op)
         elif op.kind is Kind.CONTROL:
-            new = [_Statement(letter.lower(), (q,), read) for q, letter in op.pauli().items() for read in step.reads]
+            new = [_QasmLine(letter.lower(), (q,), read) for q, letter in op.pauli().items() for read in step.reads]
         else:
             new = _collapse(op, step.record, is_spent=op.qubits[0] >= n and last_use[op.qubits[0]] == index)
         for statement in new:
@@ -151,7 +151,7 @@ def _statements(extraction: Extraction, n: int) -> list[_Statement]:
     return found
 
 
-def _insert(found: list[_Statement], new: _Statement) -> None:
+def _insert(found: list[_QasmLine], new: _QasmLine) -> None:
     """Appends it, but moves it back past statements on other qubits if it then joins those of its own sort."""
     at = len(found)
     if new.record is None:
@@ -162,24 +162,24 @@ def _insert(found: list[_Statement], new: _Statement) -> None:
     found.insert(at if at and found[at - 1].is_plain_gate == new.is_plain_gate else len(found), new)
 
 
-def _gates(op: Op) -> list[_Statement]:
+def _gates(op: Op) -> list[_QasmLine]:
     if op.name in _GATES:
-        return [_Statement(_GATES[op.name], op.qubits)]
+        return [_QasmLine(_GATES[op.name], op.qubits)]
     return [
-        _Statement(_GATES[part.name], tuple(target.value for target in group))
+        _QasmLine(_GATES[part.name], tuple(target.value for target in group))
         for part in instructions_of(stim.Circuit(op_text(op)).decomposed())
         for group in part.target_groups()
     ]
 
 
-def _collapse(op: Op, record: int, *, is_spent: bool) -> list[_Statement]:
+def _collapse(op: Op, record: int, *, is_spent: bool) -> list[_QasmLine]:
     """A reset or a measurement of one qubit. An ancilla that is spent need not be turned back."""
     (basis,) = op.pauli().values()
     flip = ["x"] if op.targets[0].is_inverted_result_target else []
     before = [*_TO_Z[basis], *flip] if op.records else []
     after = [*(flip if op.kind is Kind.MEASURE else ["reset"]), *_FROM_Z[basis]]
     return [
-        *(_Statement(name, op.qubits) for name in before),
-        *([_Statement("measure", op.qubits, record)] if op.records else []),
-        *(_Statement(name, op.qubits) for name in ([] if is_spent else after)),
+        *(_QasmLine(name, op.qubits) for name in before),
+        *([_QasmLine("measure", op.qubits, record)] if op.records else []),
+        *(_QasmLine(name, op.qubits) for name in ([] if is_spent else after)),
     ]

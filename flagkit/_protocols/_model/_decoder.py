@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flagkit._base._jit import Ints
-from flagkit._protocols._model._lookup import UNREACHED, Tables, add_cause, are_listed, decode
+from flagkit._protocols._model._lookup import UNREACHED, DecoderTables, add_cause, are_listed, decode
 from flagkit._protocols._model._space import ErrorSpace, Sector
 
 _Words = TypeVar("_Words", int, Ints)
@@ -49,7 +49,7 @@ class FlagDecoder:
     flags: tuple[FlagResult, ...]
     causes: tuple[Cause, ...]
     apart: bool
-    tables: Tables
+    tables: DecoderTables
 
     @staticmethod
     def of(space: ErrorSpace, flags: Sequence[FlagResult], causes: Sequence[Cause], apart: bool) -> FlagDecoder:
@@ -63,7 +63,7 @@ class FlagDecoder:
         for bit, flag in enumerate(flags):
             groups[flag.circuit] = groups.get(flag.circuit, 0) | 1 << bit
         patterns, hooks, hook_costs = np.array(flagged, dtype=np.int64).reshape(-1, len(Cause._fields)).T.copy()
-        tables = Tables(
+        tables = DecoderTables(
             np.array([[*sector, start] for sector, start in zip(sectors, starts, strict=False)], dtype=np.int64),
             np.concatenate(costs),
             np.concatenate(errors),
@@ -84,7 +84,7 @@ class FlagDecoder:
         """
         if space.is_state:
             none = np.zeros(0, dtype=np.int64)
-            tables = Tables(none.reshape(0, 4), none.astype(np.int32), none, none, none, none, none, _NO_ROWS)
+            tables = DecoderTables(none.reshape(0, 4), none.astype(np.int32), none, none, none, none, none, _NO_ROWS)
             return FlagDecoder((), (), False, tables)
         causes = [Cause(0, word, 1) for word in space.singles[:, 1:].ravel().tolist()]
         return FlagDecoder.of(space, (), causes, space.code.is_css)

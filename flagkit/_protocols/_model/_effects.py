@@ -9,7 +9,7 @@ import numpy as np
 from flagkit._base._errors import InputError
 from flagkit._base._jit import Ints
 from flagkit._circuit._timeline import NOISELESS_TAG, Op, Program, Timeline, unroll
-from flagkit._faults._table import Boundary, Part, Tape, View, compile_tape
+from flagkit._faults._table import Boundary, Tape, TapePart, View, compile_tape
 
 _WORD = 64  # an effect is two words: the error, and the flipped results
 
@@ -52,7 +52,7 @@ class Effects:
                 f"{program.place(timeline.steps[step].op.line)}: this operation is on too many qubits for all its "
                 "faults to be listed. Write it with gates on one or two qubits."
             )
-        table, effect_of, random = Part.of(tape, View(range(2 * _WORD))).sweep(tape)
+        table, effect_of, random = TapePart.of(tape, View(range(2 * _WORD))).sweep(tape)
         # The added last row is the effect of the faults that have none.
         effects = np.vstack([table.logical, [0, 0]])
         inputs = np.stack([singles[:, [1, 3]], np.zeros((len(singles), 2), dtype=np.int64)], axis=2)

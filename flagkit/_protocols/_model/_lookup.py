@@ -13,7 +13,7 @@ from flagkit._protocols._model._limits import MAX_FAULTS
 UNREACHED = 2**30
 
 
-class Tables(NamedTuple):
+class DecoderTables(NamedTuple):
     """A decoder in the form that its kernel reads.
 
     Attributes:
@@ -65,7 +65,7 @@ def are_listed(listed: Ints, syndromes: Ints, flags: Ints) -> NDArray[np.bool_]:
 
 
 @kernel
-def decode(tables: Tables, syndromes: Ints, flags: Ints) -> Ints:
+def decode(tables: DecoderTables, syndromes: Ints, flags: Ints) -> Ints:
     """Tries each choice of one cause for each raised circuit, of which the first MAX_FAULTS count."""
     found = np.zeros(len(syndromes), np.int64)
     lows = np.zeros(MAX_FAULTS, np.int64)

@@ -13,7 +13,7 @@ from flagkit._protocols._proving._walk import Claim, Condition, endings
 from flagkit._protocols._proving._witness import path_of
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """A history, all that the correction depends on, and the correction."""
 
     history: History
@@ -22,7 +22,7 @@ class Row(NamedTuple):
     correction: int
 
 
-def table_rows(scheme: Scheme, claim: Claim) -> Iterator[Row]:
+def table_rows(scheme: Scheme, claim: Claim) -> Iterator[TableRow]:
     """One row for each case that up to t input errors and faults can cause, shortest histories first.
 
     Histories with the same flags and estimate are one case, unless the graph tells their corrections apart.
@@ -38,7 +38,7 @@ def table_rows(scheme: Scheme, claim: Claim) -> Iterator[Row]:
         for index in fewest_first[firsts].tolist():
             if (case := tuple(cases[:, index].tolist())) not in seen:
                 seen.add(case)
-                yield Row(scheme.history(path_of(scheme, runs[index])), *case[:3])
+                yield TableRow(scheme.history(path_of(scheme, runs[index])), *case[:3])
 
 
 def decoder_answers(scheme: Scheme, claim: Claim) -> dict[tuple[int, int], int]:

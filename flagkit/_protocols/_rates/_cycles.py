@@ -16,7 +16,7 @@ import numpy as np
 
 from flagkit._base._jit import Floats, Ints, kernel, popcount
 from flagkit._protocols._model._graph import END, NO_BRANCH, DecisionGraph, changes_on, find_branch
-from flagkit._protocols._model._lookup import Tables, decode
+from flagkit._protocols._model._lookup import DecoderTables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Circuits, Scheme
 
@@ -99,7 +99,7 @@ class Cycles:
 
     graph: DecisionGraph
     circuits: Circuits
-    decoder: Tables
+    decoder: DecoderTables
     hazards: Hazards
     cycles: int
     length: float

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flagkit._analysis._sampling import FAILED, PASSED, Bytes, Draw, Job, Label, Labels, Shots
+from flagkit._analysis._sampling import FAILED, PASSED, Bytes, Draw, Label, Labels, ShotJob, Shots
 from flagkit._circuit._timeline import circuit_text
 from flagkit._device._noise import Noisy
 from flagkit._protocols._model._decoder import FlagDecoder
 from flagkit._protocols._model._light import LightErrors
-from flagkit._protocols._model._lookup import Tables, decode
+from flagkit._protocols._model._lookup import DecoderTables, decode
 from flagkit._protocols._model._noisy import Places
 from flagkit._protocols._model._scheme import Scheme
 from flagkit._protocols._proving._walk import Claim
@@ -44,7 +44,7 @@ class CycleSource:
 class IdealJudge:
     """A shot fails when ideal decoding leaves a logical error."""
 
-    tables: Tables
+    tables: DecoderTables
 
     def compile(self) -> Label:
         def label(detectors: Bytes, logical: Bytes) -> Labels:
@@ -93,14 +93,14 @@ class SampledProtocol:
             self._noisy[noisy] = Cycles.of(self.scheme, places, self.cycles)
         return self._noisy[noisy]
 
-    def job(self, noisy: Noisy, marks: int | None) -> Job:
+    def job(self, noisy: Noisy, marks: int | None) -> ShotJob:
         """Its id covers all that the counts depend on."""
         metadata = {"flagkit": FORMAT, "circuit": self.name, "kind": "protocol", "noise": noisy.name, "p": noisy.p}
         metadata |= {"cycles": self.cycles} | ({} if marks is None else {"faults": marks})
         cycles = self.under(noisy)
         identity = json.dumps([self._digest, metadata, f"{cycles.length:.9g}"], sort_keys=True)
         key = hashlib.sha256(identity.encode()).hexdigest()
-        return Job(key, DECODER, metadata, CycleSource(cycles, marks), self._judge, self._digest, _LARGEST_CHUNK)
+        return ShotJob(key, DECODER, metadata, CycleSource(cycles, marks), self._judge, self._digest, _LARGEST_CHUNK)
 
     @functools.cached_property
     def _judge(self) -> IdealJudge | WeightJudge:

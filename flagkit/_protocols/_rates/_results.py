@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from flagkit._analysis._sampling import Curve, Point, Rate, Samples, Table, notes, save_figure, tables
+from flagkit._analysis._sampling import Curve, Point, Rate, Samples, TextTable, notes, save_figure, tables
 from flagkit._circuit._files import PathName
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class ProtocolSamples(Samples):
             save_figure(figure, path)
         return figure
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         """What `str` prints, as a title, a header and rows for each table."""
         return _cycle_tables(self.curves)
 
@@ -86,10 +86,10 @@ def _unit(curves: Sequence[ProtocolCurve]) -> str:
     return " or ".join(sorted({"preparation" if curve.prepares else "cycle" for curve in curves}))
 
 
-def _cycle_tables(curves: Sequence[ProtocolCurve]) -> Iterator[Table]:
+def _cycle_tables(curves: Sequence[ProtocolCurve]) -> Iterator[TextTable]:
     rates, *others = tables(curves)
     points = [point for curve in curves for point in curve.points]
-    yield Table(
+    yield TextTable(
         f"Rates and mean costs per {_unit(curves)}, with 95% intervals",
         ("protocol", *rates.header[1:], "two-qubit gates", "measurements"),
         [(*row, f"{at.gates:.1f}", f"{at.measurements:.1f}") for row, at in zip(rates.rows, points, strict=True)],
@@ -97,4 +97,4 @@ def _cycle_tables(curves: Sequence[ProtocolCurve]) -> Iterator[Table]:
     yield from (table._replace(header=("protocol", *table.header[1:])) for table in others)
     if any(curve.pseudo_threshold for curve in curves):
         rows = [(curve.name, str(curve.pseudo_threshold or "none found")) for curve in curves]
-        yield Table("Pseudo-threshold, where the rate per cycle equals p", ("protocol", "p"), rows)
+        yield TextTable("Pseudo-threshold, where the rate per cycle equals p", ("protocol", "p"), rows)

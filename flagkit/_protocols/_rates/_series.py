@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from flagkit._analysis._sampling import Collector, Rate, Task, Z, total
+from flagkit._analysis._sampling import Collector, Rate, ShotTask, Z, total
 from flagkit._device._noise import Noisy
 from flagkit._protocols._rates._jobs import SampledProtocol
 
@@ -75,5 +75,5 @@ class ByFaults:
         return per_cycle(total(terms, self._unknown), self._cycles)
 
 
-def _observed(task: Task) -> Rate:
+def _observed(task: ShotTask) -> Rate:
     return Rate.from_counts(task.counts["errors"], task.counts["shots"])

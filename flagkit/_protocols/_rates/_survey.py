@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flagkit._analysis._sampling import Collector, Exponent, Rate, Task, fit_exponent, is_precise
+from flagkit._analysis._sampling import Collector, Exponent, Rate, ShotTask, fit_exponent, is_precise
 from flagkit._device._noise import Noisy
 from flagkit._protocols._rates._jobs import DECODER, SampledProtocol
 from flagkit._protocols._rates._results import ProtocolCurve, ProtocolPoint
@@ -38,7 +38,7 @@ class Survey:
         self._points = [self._at(noisy, by_faults) for noisy in noises]
 
     @property
-    def tasks(self) -> list[Task]:
+    def tasks(self) -> list[ShotTask]:
         return [task for series in self._series.values() for task in series.tasks]
 
     def plan(self, limits: Limits) -> bool:

@@ -73,7 +73,7 @@ class Policy(Protocol):
         """A row for each branch. Branches with equal rows lead to one node. Each is still a node in `children`."""
 
 
-class _Layer(NamedTuple):
+class _Frontier(NamedTuple):
     choices: Ints
     offsets: Ints
     graph: DecisionGraph
@@ -88,7 +88,7 @@ def grow(plan_circuits: PlanCircuits, policy: Policy, clock: Clock) -> list[Node
     level = Level(
         0, claim.first_runs(Condition.CORRECTION, claim.faults), start(zero, zero), zero, np.zeros((1, 2), np.int64)
     )
-    layers: list[_Layer] = []
+    layers: list[_Frontier] = []
     nodes = 0
     while len(level.fewest):
         clock.check()
@@ -104,7 +104,7 @@ def grow(plan_circuits: PlanCircuits, policy: Policy, clock: Clock) -> list[Node
         graph, children = _branch(plan_circuits, circuits, level, choices)
         notes, targets = np.unique(policy.notes(level, graph, children), axis=0, return_inverse=True)
         targets = targets.ravel()
-        layers.append(_Layer(choices, offsets, graph._replace(targets=targets)))
+        layers.append(_Frontier(choices, offsets, graph._replace(targets=targets)))
         for runs in (children.exact, children.relative):
             runs["node"] = targets[runs["node"]]
         level = children._replace(fewest=least_used(children.relative, len(notes), claim), notes=notes)
@@ -162,7 +162,7 @@ def _branch(
     return graph, Level(level.step + 1, exact, relative, least_used(relative, len(pairs), claim), nothing)
 
 
-def _joined(layers: Sequence[_Layer]) -> list[Node]:
+def _joined(layers: Sequence[_Frontier]) -> list[Node]:
     """The nodes that run a circuit. A branch to one that skips goes on to its successor, and one that stops ends."""
     starts = [0, *itertools.accumulate(int((layer.choices >= 0).sum()) for layer in layers)]
     nodes: list[Node] = []

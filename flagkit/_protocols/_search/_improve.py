@@ -13,7 +13,7 @@ from flagkit._protocols._rates._cycles import Cycles
 from flagkit._protocols._search._assemble import Assembler
 from flagkit._protocols._search._grow import Stuck
 from flagkit._protocols._search._orders import OrderSearch, Plan, reordered
-from flagkit._synthesis._annealing import Annealing, Budget, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Metropolis
 
 _WORK = {1: 5_000, 2: 15_000, 3: 15_000}  # at the default effort, by t. A candidate costs its nodes and a fixed share
 _FIXED_WORK = 100
@@ -24,7 +24,7 @@ _SHOTS = 2**17
 _CYCLES = 2
 
 
-class PlanWalk(Walk[Plan]):
+class PlanWalk(Metropolis[Plan]):
     """Changes gate orders, the order of the checks and the first round's flags, and keeps what samples best.
 
     Attributes:

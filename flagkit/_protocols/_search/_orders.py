@@ -16,7 +16,7 @@ from flagkit._circuit._codes import Code, to_vector
 from flagkit._protocols._proving._walk import Claim
 from flagkit._protocols._search._plan import Check, count_clashes
 from flagkit._protocols._search._templates import MAX_EXTRA_FLAGS, MAX_WEIGHT, quick_templates
-from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Metropolis
 
 _MAX_LISTED_GENERATORS = 16  # up to here, every stabilizer is a candidate for a check
 _MAX_CANDIDATES = 2000
@@ -32,7 +32,7 @@ class NoOrders(Exception):
     """The search found no full set of checks."""
 
 
-class _Mending(Walk[Plan]):
+class _Mending(Metropolis[Plan]):
     least = 0
 
     def __init__(self, claim: Claim, plan: Plan, suspect: int, rng: random.Random) -> None:

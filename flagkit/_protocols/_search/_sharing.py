@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flagkit._base._stopping import running_clock
 from flagkit._circuit._timeline import FLAG_TAG, Kind, Op
 from flagkit._device._noise import gate_steps
-from flagkit._synthesis._annealing import Annealing, Budget, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Metropolis
 
 _TRIES_PER_GATE = 40
 _NEVER = 10**9  # the steps of moves that are no circuit
@@ -46,7 +46,7 @@ def shortened(ops: Sequence[Op], weight: int, holds: Callable[[list[Op]], bool])
     return [_written(narrowing.run()[-1], weight) for narrowing in narrowings]
 
 
-class _Descent(Walk[Moves]):
+class _Descent(Metropolis[Moves]):
     """Through the forms that are `proved`. That takes long, so it is asked only of those that are no worse."""
 
     def __init__(self, start: Moves, rng: random.Random, size: Callable[..., int], proved: Callable[..., bool]) -> None:

@@ -68,7 +68,7 @@ class CompiledChain(Chain[State]):
         self.random = np.array([rng.getrandbits(62)], dtype=np.int64)
 
 
-class Walk(Chain[State]):
+class Metropolis(Chain[State]):
     """Metropolis' rule over Python's moves. `value` is the cost of the `current` state."""
 
     best: State

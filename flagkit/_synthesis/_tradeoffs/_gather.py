@@ -77,14 +77,14 @@ def build_front(
     # A code is read once, since it may come from standard input.
     loaded = subject if kind == "measure" or isinstance(subject, stim.PauliString) else load_code(subject)
     build = functools.partial(_BUILDS[kind], loaded, noise=noisy.model and noisy.name, p=noisy.p, **options)
-    survey = _Survey(kind, build, Clock(timeout, progress))
+    survey = _Builds(kind, build, Clock(timeout, progress))
     notes = () if is_named else (_ASSUMED,)
     with contextlib.suppress(OutOfTime):
         survey.run()
     return survey.front(str(noisy), notes)
 
 
-class _Survey:
+class _Builds:
     def __init__(self, kind: str, build: Callable[..., Protection], clock: Clock) -> None:
         self.kind = kind
         self.build = build

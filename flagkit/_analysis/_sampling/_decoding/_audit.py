@@ -12,7 +12,7 @@ import stim
 from flagkit._analysis._sampling._decoding._decoders import Decoder, error_model
 from flagkit._analysis._sampling._decoding._graphs import (
     Faults,
-    Graph,
+    MatchingGraph,
     Syndrome,
     errors_of,
     scaled,
@@ -91,7 +91,7 @@ class Audit:
         text = f"{decoder.name} corrects every correctable single fault of {classes}"
         if decoder.name not in _MATCHERS or decoder.digest:
             return Finding(decoder, text)
-        graph = Graph(model)
+        graph = MatchingGraph(model)
         count = graph.distortions(self._faults)
         if count and not single_faults_suffice(self._whole):
             text += f", but its graph distorts {count:,} errors, which can cost distance"

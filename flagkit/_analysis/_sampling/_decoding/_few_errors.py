@@ -26,7 +26,7 @@ class Prices(NamedTuple):
     number: Floats
 
 
-class Path(NamedTuple):
+class ErrorPath(NamedTuple):
     """A depth-first search. Entry k is about the set of the first k errors.
 
     Attributes:
@@ -49,12 +49,12 @@ class Path(NamedTuple):
 def search_few_errors(table: ErrorTable, syndromes: Lists, best: Explanations) -> None:
     """Afterwards, no set of up to FEW errors with a shot's syndrome is lighter than its explanation."""
     detectors = len(table.detector_keys)
-    path = Path(np.zeros(detectors, np.bool_), *np.zeros((4, FEW), dtype=np.int64), *np.zeros((3, FEW)))
+    path = ErrorPath(np.zeros(detectors, np.bool_), *np.zeros((4, FEW), dtype=np.int64), *np.zeros((3, FEW)))
     _search(table, Prices(*np.zeros((2, detectors))), path, syndromes, best)
 
 
 @kernel
-def _search(table: ErrorTable, prices: Prices, path: Path, syndromes: Lists, best: Explanations) -> None:
+def _search(table: ErrorTable, prices: Prices, path: ErrorPath, syndromes: Lists, best: Explanations) -> None:
     covered = np.zeros(len(table.weights), dtype=np.int16)
     for shot in range(len(best.weights)):
         syndrome = syndromes.items[syndromes.first[shot] : syndromes.first[shot + 1]]
@@ -100,7 +100,7 @@ def _search(table: ErrorTable, prices: Prices, path: Path, syndromes: Lists, bes
 
 
 @kernel
-def _begin(table: ErrorTable, prices: Prices, path: Path, syndrome: Indices, covered: NDArray[np.int16]) -> None:
+def _begin(table: ErrorTable, prices: Prices, path: ErrorPath, syndrome: Indices, covered: NDArray[np.int16]) -> None:
     """Prices a syndrome, and starts the path with no error. `covered` is scratch space of zeros."""
     first, errors = table.errors_at
     path.keys[0] = 0
@@ -126,7 +126,7 @@ def _begin(table: ErrorTable, prices: Prices, path: Path, syndrome: Indices, cov
 
 
 @kernel
-def _pick_detector(table: ErrorTable, path: Path, syndrome: Indices, depth: int) -> None:
+def _pick_detector(table: ErrorTable, path: ErrorPath, syndrome: Indices, depth: int) -> None:
     """Some further error must be on any lit detector, so the search goes on at the one with the fewest errors."""
     first = table.errors_at.first
     path.places[depth] = 0

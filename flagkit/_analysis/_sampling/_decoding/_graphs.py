@@ -57,7 +57,7 @@ def _effect(text: str) -> Effect:
     return syndrome, total(1 << int(k) for k in observables)
 
 
-class Graph:
+class MatchingGraph:
     """The matching graph of a model whose errors are split into edges. A part is watched if it has an observable."""
 
     def __init__(self, split: stim.DetectorErrorModel) -> None:

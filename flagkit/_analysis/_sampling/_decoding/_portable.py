@@ -29,10 +29,10 @@ class PortableDecoder(sinter.Decoder):  # type: ignore[misc]
     """It takes any detector error model, with its errors whole or split into edges."""
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> Remembering:
-        return Remembering(Search(dem).decode, dem.num_observables)
+        return Remembering(ErrorSearch(dem).decode, dem.num_observables)
 
 
-class Search:
+class ErrorSearch:
     """The tables of one model. A shot's answer depends on nothing but its syndrome."""
 
     def __init__(self, model: stim.DetectorErrorModel) -> None:

@@ -15,8 +15,8 @@ from flagkit._analysis._sampling._methods._plain import CERTAIN, outcomes
 from flagkit._analysis._sampling._preparing._subject import Subject
 from flagkit._analysis._sampling._results._records import Point
 from flagkit._analysis._sampling._running._collect import Collector
-from flagkit._analysis._sampling._running._tasks import Task
-from flagkit._analysis._sampling._shots._jobs import Job, Label, largest_chunk, tally
+from flagkit._analysis._sampling._running._tasks import ShotTask
+from flagkit._analysis._sampling._shots._jobs import Label, ShotJob, largest_chunk, tally
 from flagkit._analysis._sampling._shots._locations import MAX_FAULTS, Floats, Locations, StratumSource
 from flagkit._analysis._sampling._statistics._fit import Exponent
 from flagkit._analysis._sampling._statistics._precision import is_precise
@@ -64,7 +64,7 @@ class FaultRun:
         self._suffixes = [f"@p={p!r}" if mixed else "" for p in self._ps]
         self._chances = [self._locations.count_distribution(scale) for scale in self._scales]
         self._make_job = subject.jobs(middle)
-        self._strata: dict[int, Task] = {}
+        self._strata: dict[int, ShotTask] = {}
         self.is_hurried = False  # whether the deadline stopped the listing
         self._listed, self._exact = self._list_small_sets()
         for size in self._unsampled:
@@ -72,7 +72,7 @@ class FaultRun:
                 self._open(size, 0)
 
     @property
-    def tasks(self) -> list[Task]:
+    def tasks(self) -> list[ShotTask]:
         return [task for _, task in sorted(self._strata.items())]
 
     def plan(self) -> bool:
@@ -134,7 +134,7 @@ class FaultRun:
         low, high = np.quantile(slopes, [TAIL, 1 - TAIL]).tolist()
         return Exponent(value, min(low, value), max(high, value), first, second)
 
-    def _classes(self, task: Task, index: int) -> Floats:
+    def _classes(self, task: ShotTask, index: int) -> Floats:
         """The errors, the other accepted shots, and the discards."""
         accepted, errors, *_ = self._counts(task, index)
         return np.array([errors, accepted - errors, task.counts["shots" + self._suffixes[index]] - accepted], float)
@@ -180,7 +180,7 @@ class FaultRun:
         sizes = range(self._listed + 1, min(len(self._locations.chances), MAX_FAULTS) + 1)
         return [size for size in sizes if size not in self._strata]
 
-    def _job(self, size: int) -> Job:
+    def _job(self, size: int) -> ShotJob:
         scales = {suffix: scale for suffix, scale in zip(self._suffixes, self._scales, strict=True) if suffix}
         return self._make_job(StratumSource(self._locations, size, scales), {"faults": size, "strengths": self._ps})
 
@@ -189,7 +189,7 @@ class FaultRun:
             self._strata[size] = self._collector.add(self._job(size), 0)
         self._strata[size].max_shots = self._strata[size].counts["shots"] + more
 
-    def _counts(self, task: Task, index: int) -> list[int]:
+    def _counts(self, task: ShotTask, index: int) -> list[int]:
         return outcomes(task.counts, self.subject.weights, self._suffixes[index])
 
     def _unknown(self, index: int) -> float:

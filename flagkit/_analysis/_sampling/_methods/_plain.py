@@ -8,7 +8,7 @@ from typing import Any
 from flagkit._analysis._sampling._preparing._subject import Subject
 from flagkit._analysis._sampling._results._records import Point
 from flagkit._analysis._sampling._running._collect import Collector
-from flagkit._analysis._sampling._running._tasks import Task
+from flagkit._analysis._sampling._running._tasks import ShotTask
 from flagkit._analysis._sampling._statistics._fit import Exponent, fit_exponent
 from flagkit._analysis._sampling._statistics._rates import Rate
 
@@ -28,7 +28,7 @@ class PlainRun:
 
     def __init__(self, subject: Subject, collector: Collector, max_shots: int, max_errors: int | None) -> None:
         self.subject = subject
-        self.tasks: list[Task] = [
+        self.tasks: list[ShotTask] = [
             collector.add(subject.jobs(p)(None, {"p": p}), max_shots, max_errors) for p in subject.programs
         ]
 
@@ -43,7 +43,7 @@ class PlainRun:
         counts = {p: outcomes(task.counts, 0) for p, task in zip(self.subject.programs, self.tasks, strict=True)}
         return fit_exponent([(p, errors, accepted) for p, (accepted, errors) in counts.items() if p])
 
-    def _point(self, p: float | None, task: Task) -> Point:
+    def _point(self, p: float | None, task: ShotTask) -> Point:
         shots = task.counts["shots"]
         accepted, errors, *weights = outcomes(task.counts, self.subject.weights)
         acceptance = Rate.from_counts(accepted, shots) if self.subject.selects or accepted < shots else CERTAIN

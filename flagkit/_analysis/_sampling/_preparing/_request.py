@@ -39,7 +39,7 @@ TODAYS = Variant()
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class SamplingRequest:
     """A circuit that keeps its own noise has the one strength None."""
 
     problems: dict[str, Problem]
@@ -49,7 +49,7 @@ class Request:
     settings: Settings
 
     @staticmethod
-    def of(circuits: Circuits, settings: Settings) -> Request:
+    def of(circuits: Circuits, settings: Settings) -> SamplingRequest:
         from flagkit._analysis._proof import pose_problem
 
         noises = settings.sweep
@@ -60,7 +60,7 @@ class Request:
         for name, problem in problems.items():
             vet_size(problem.program)
             programs[name] = {each: noisy.apply(problem.program) for each, noisy in noises.items()}
-        return Request(problems, noises, programs, modes, settings)
+        return SamplingRequest(problems, noises, programs, modes, settings)
 
     @property
     def faintest(self) -> Noisy:

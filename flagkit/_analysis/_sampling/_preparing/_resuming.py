@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flagkit._analysis._sampling._decoding._choosing import AS_ASKED, SEARCHES, is_auto
-from flagkit._analysis._sampling._preparing._request import TODAYS, Request, Variant
+from flagkit._analysis._sampling._preparing._request import TODAYS, SamplingRequest, Variant
 from flagkit._analysis._sampling._preparing._subject import Subject
 from flagkit._analysis._sampling._running._store import Stats, is_ours
 from flagkit._analysis._selection import FLAGS
@@ -31,7 +31,7 @@ class UnderAnyName:
         return os.fspath(self.path)
 
 
-def as_begun(subjects: Sequence[Subject], stored: Stats, request: Request) -> list[Subject]:
+def as_begun(subjects: Sequence[Subject], stored: Stats, request: SamplingRequest) -> list[Subject]:
     """Each subject in the form in which the file has shots of it. No two get the same rows."""
     rows = {key: row for key, row in stored.items() if is_ours(row) and _is_asked_for(row.json_metadata, request)}
     found = [_in_stored_form(subject, _named(rows, subject.name), request) for subject in subjects]
@@ -51,7 +51,7 @@ def as_begun(subjects: Sequence[Subject], stored: Stats, request: Request) -> li
     return found
 
 
-def _is_asked_for(metadata: dict[str, object], request: Request) -> bool:
+def _is_asked_for(metadata: dict[str, object], request: SamplingRequest) -> bool:
     at_these_strengths = metadata["p"] in request.noises if "p" in metadata else True
     return metadata.get("noise") == request.faintest.name and at_these_strengths
 
@@ -69,7 +69,7 @@ def _stored_keys(subject: Subject, rows: Stats) -> set[str]:
     return {key for key, row in rows.items() if any(job(None, row.json_metadata).key == key for job in makers)}
 
 
-def _in_stored_form(subject: Subject, rows: Stats, request: Request) -> Subject:
+def _in_stored_form(subject: Subject, rows: Stats, request: SamplingRequest) -> Subject:
     if not rows or _stored_keys(subject, rows):
         return subject
     for variant in _variants(subject, rows, request):
@@ -92,7 +92,7 @@ def _in_stored_form(subject: Subject, rows: Stats, request: Request) -> Subject:
     return subject
 
 
-def _variants(subject: Subject, rows: Stats, request: Request) -> Iterator[Variant]:
+def _variants(subject: Subject, rows: Stats, request: SamplingRequest) -> Iterator[Variant]:
     """The other forms that the subject can have, with the fewest differences first."""
     idles = any(noisy.model and noisy.noise.has_idling for noisy in request.noises.values())
     on_flags = subject.kind == "experiment" and request.postselect[subject.name] == FLAGS

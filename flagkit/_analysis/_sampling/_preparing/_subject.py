@@ -16,7 +16,7 @@ from flagkit._analysis._memories import MemorySize
 from flagkit._analysis._sampling._decoding._choosing import choose_decoder, is_auto
 from flagkit._analysis._sampling._decoding._decoders import Decoder, find_decoder
 from flagkit._analysis._sampling._preparing._judges import DecodingJudge, HarmJudge, ResidualJudge
-from flagkit._analysis._sampling._shots._jobs import Job, Judge, Source, largest_chunk
+from flagkit._analysis._sampling._shots._jobs import Judge, ShotJob, Source, largest_chunk
 from flagkit._analysis._sampling._shots._sources import DetectorSource, FrameSource
 from flagkit._analysis._selection import ALL, Selection
 from flagkit._base._errors import InputError
@@ -75,7 +75,7 @@ class Subject:
         detectors = (op for op in self.problem.program.ops() if op.name == "DETECTOR")
         return "postselect" in self.rule or any(op.tag == FLAG_TAG or self.kind == "gadget" for op in detectors)
 
-    def jobs(self, p: float | None) -> Callable[[Source | None, Mapping[str, Any]], Job]:
+    def jobs(self, p: float | None) -> Callable[[Source | None, Mapping[str, Any]], ShotJob]:
         """Makes jobs for the circuit at p, from Stim's shots or another source. Ids cover all that counts depend on."""
         program = self.programs[p]
         judge = self.judges[p]
@@ -92,10 +92,10 @@ class Subject:
         name = self.stored_name or self.name
         shared = {"flagkit": FORMAT, "circuit": name, "kind": self.kind, "noise": self.noise, **self.rule}
 
-        def job(source: Source | None, metadata: Mapping[str, Any]) -> Job:
+        def job(source: Source | None, metadata: Mapping[str, Any]) -> ShotJob:
             described = {**shared, **metadata}
             key = _digest(circuit_key, described)
-            return Job(key, self.decoder.name, described, source or plain, judge, judge_key, chunk)
+            return ShotJob(key, self.decoder.name, described, source or plain, judge, judge_key, chunk)
 
         return job
 

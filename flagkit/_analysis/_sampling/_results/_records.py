@@ -111,7 +111,7 @@ class Curve:
         return "\n".join(table.html() for table in tables([self]))
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -133,7 +133,7 @@ def _strength(p: float | None) -> str:
     return "-" if p is None else f"{p:g}"
 
 
-def tables(curves: Sequence[Curve]) -> Iterator[Table]:
+def tables(curves: Sequence[Curve]) -> Iterator[TextTable]:
     points = [(curve, point) for curve in curves for point in curve.points]
     columns = {"circuit": [curve.name for curve, _ in points], "p": [_strength(point.p) for _, point in points]}
     if any(curve.method == "plain" for curve in curves):
@@ -146,7 +146,7 @@ def tables(curves: Sequence[Curve]) -> Iterator[Table]:
         columns["for each round and logical qubit"] = [text for texts in each for text in texts]
     if any(point.acceptance.low < 1 for _, point in points):
         columns["acceptance"] = [str(point.acceptance) for _, point in points]
-    yield Table("Rates per shot, with 95% intervals", list(columns), list(zip(*columns.values(), strict=True)))
+    yield TextTable("Rates per shot, with 95% intervals", list(columns), list(zip(*columns.values(), strict=True)))
     rows = [
         (curve.name, _strength(point.p), f"{weight}+" if weight == len(point.weights) - 1 else str(weight), str(share))
         for curve, point in points
@@ -154,9 +154,9 @@ def tables(curves: Sequence[Curve]) -> Iterator[Table]:
         if any(other.value for other in point.weights[max(weight - 1, 0) :])
     ]
     if rows:
-        yield Table("Residual weight in accepted shots", ("circuit", "p", "weight", "share"), rows)
+        yield TextTable("Residual weight in accepted shots", ("circuit", "p", "weight", "share"), rows)
     if rows := [_exponent_row(curve) for curve in curves if len(curve.points) > 1]:
-        yield Table("Exponent of p", ("circuit", "fitted", "over p", "from the proof"), rows)
+        yield TextTable("Exponent of p", ("circuit", "fitted", "over p", "from the proof"), rows)
 
 
 def _exponent_row(curve: Curve) -> tuple[str, str, str, str]:

@@ -11,22 +11,22 @@ from typing import Any
 
 from flagkit._analysis._sampling._running._pool import Reply, Unportable, WorkerLost, dumps
 from flagkit._analysis._sampling._running._worker import run_batch
-from flagkit._analysis._sampling._shots._jobs import Chunk, Job
+from flagkit._analysis._sampling._shots._jobs import ShotChunk, ShotJob
 from flagkit._base._dask import import_distributed, open_client
 from flagkit._base._errors import InputError
 
 
 @contextlib.contextmanager
-def connect(scheduler: Any) -> Iterator[Cluster | None]:
+def connect(scheduler: Any) -> Iterator[DaskBackend | None]:
     """The cluster at an address, or that of the caller's own client, which stays open."""
     if scheduler is None:
         yield None
         return
-    with open_client(scheduler) as client, contextlib.closing(Cluster(client)) as cluster:
+    with open_client(scheduler) as client, contextlib.closing(DaskBackend(client)) as cluster:
         yield cluster
 
 
-class Cluster:
+class DaskBackend:
     """A batch is a pure function of its job and seeds, so dask may rerun the batches of a lost worker at will."""
 
     def __init__(self, client: Any) -> None:
@@ -43,7 +43,7 @@ class Cluster:
                 self._counted = time.monotonic()
         return self._threads
 
-    def submit(self, job: Job, chunks: Sequence[Chunk], reply: Reply) -> None:
+    def submit(self, job: ShotJob, chunks: Sequence[ShotChunk], reply: Reply) -> None:
         with self._connected():
             if job.key not in self._payloads:
                 # A task's result can be computed again when its worker dies. Scattered data would be gone.

@@ -18,8 +18,8 @@ from flagkit._analysis._sampling._running._cluster import connect
 from flagkit._analysis._sampling._running._pool import Answer, Backend, Pool, Unportable, WorkerLost, dumps
 from flagkit._analysis._sampling._running._status import seconds_to_go, share_done, status
 from flagkit._analysis._sampling._running._store import Stats, open_log
-from flagkit._analysis._sampling._running._tasks import Batch, Task, csv_row
-from flagkit._analysis._sampling._shots._jobs import Chunk, Job, Runner, Tally
+from flagkit._analysis._sampling._running._tasks import Batch, ShotTask, csv_row
+from flagkit._analysis._sampling._shots._jobs import Runner, ShotChunk, ShotJob, Tally
 from flagkit._analysis._settings import Settings
 from flagkit._base._errors import InputError
 from flagkit._base._options import whole
@@ -51,7 +51,7 @@ class Collector:
         workers = 1 if self._backend else settings.workers or available_cores()
         self.pool = stack.enter_context(contextlib.closing(Pool(workers))) if workers > 1 else None
         self._answers: queue.SimpleQueue[tuple[Batch, Answer]] = queue.SimpleQueue()
-        self._tasks: list[Task] = []
+        self._tasks: list[ShotTask] = []
         self._running = 0
         self.resumed = 0  # shots that came from the CSV file
         self._fraction = 0.0
@@ -80,12 +80,12 @@ class Collector:
     def time_left(self) -> float:
         return self.clock.left() or math.inf
 
-    def has(self, job: Job) -> bool:
+    def has(self, job: ShotJob) -> bool:
         return job.key in self._stored
 
-    def add(self, job: Job, max_shots: int, max_errors: int | None = None) -> Task:
+    def add(self, job: ShotJob, max_shots: int, max_errors: int | None = None) -> ShotTask:
         """A task that starts from what the CSV file holds for this job."""
-        task = Task(job, max_shots, max_errors or math.inf)
+        task = ShotTask(job, max_shots, max_errors or math.inf)
         if old := self._stored.get(job.key):
             task.counts.update(old.custom_counts, shots=old.shots, errors=old.errors, discards=old.discards)
             task.seconds = old.seconds
@@ -122,7 +122,7 @@ class Collector:
         """Seconds for a batch, and between rows. It grows so that long runs keep a short file."""
         return min(max((time.monotonic() - self._start) / _PERIODS_SO_FAR, _SHORTEST_PERIOD), _LONGEST_PERIOD)
 
-    def _consider_pool(self, tasks: Sequence[Task]) -> None:
+    def _consider_pool(self, tasks: Sequence[ShotTask]) -> None:
         spent = sum(task.spent for task in self._tasks)
         left = seconds_to_go(tasks)
         if self.pool and spent > _SOLO_SECONDS / 15 and min(max(left, spent / 2), self.time_left) > _SOLO_SECONDS:
@@ -134,7 +134,7 @@ class Collector:
                 warnings.warn(f"sampling on one core, since {error}", stacklevel=2)
                 self.pool = None
 
-    def _next_batch(self, tasks: Sequence[Task], slots: int) -> Batch | None:
+    def _next_batch(self, tasks: Sequence[ShotTask], slots: int) -> Batch | None:
         """The next chunks of the task that has had the least time."""
         # Workers keep only so many decoders compiled. Under a time limit, every task needs its turn regardless.
         window = tasks if self._timeout < math.inf else tasks[: Runner.SIZE]
@@ -145,20 +145,20 @@ class Collector:
         start = end = task.handed_out
         seconds = min(self._period, self.time_left / 4, math.inf if self._backend else _POLL_SECONDS)
         share = min(seconds / task.pace if task.pace else 0, (task.horizon - start) / slots, 8 * start)
-        chunks: list[Chunk] = []
+        chunks: list[ShotChunk] = []
         while end < task.max_shots and (not chunks or end - start < share):
             chunks.append(task.job.chunk(end, task.max_shots, self.seed))
             end += chunks[-1].shots
         task.batches.append(Batch(task, chunks, end))
         return task.batches[-1]
 
-    def _work(self, tasks: Sequence[Task]) -> None:
+    def _work(self, tasks: Sequence[ShotTask]) -> None:
         batch = self._next_batch(tasks, 1)
         assert batch is not None
         with self.clock.running():
             self._accept(batch, self._runner.run(batch.task.job, batch.chunks))
 
-    def _exchange(self, backend: Backend, tasks: Sequence[Task]) -> None:
+    def _exchange(self, backend: Backend, tasks: Sequence[ShotTask]) -> None:
         slots = max(backend.slots(), 1)
         # A few spare batches keep workers busy while their answers are on the way.
         while self._running < 2 * slots and (batch := self._next_batch(tasks, slots)):

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from flagkit._analysis._sampling._processes import Child, Died
 from flagkit._analysis._sampling._running._worker import run_batch
-from flagkit._analysis._sampling._shots._jobs import Chunk, Job, Tally
+from flagkit._analysis._sampling._shots._jobs import ShotChunk, ShotJob, Tally
 
 Answer = list[tuple[Tally, float]] | BaseException
 Reply = Callable[[Answer], None]
@@ -30,11 +30,11 @@ class Backend(Protocol):
     def slots(self) -> int:
         """The number of batches that can run at once."""
 
-    def submit(self, job: Job, chunks: Sequence[Chunk], reply: Reply) -> None:
+    def submit(self, job: ShotJob, chunks: Sequence[ShotChunk], reply: Reply) -> None:
         """Starts a batch. Its answer is passed to `reply`, from any thread."""
 
 
-def dumps(job: Job) -> bytes:
+def dumps(job: ShotJob) -> bytes:
     """The job for another process. Classes of the main script or of a notebook travel by value, with cloudpickle."""
 
     class Pickler(pickle.Pickler):
@@ -60,7 +60,7 @@ class Pool:
     """Each process is fed by a thread, which replaces it if it dies. None runs before `start` or the first batch."""
 
     def __init__(self, workers: int) -> None:
-        self._batches: queue.SimpleQueue[tuple[bytes, Sequence[Chunk], Reply] | None] = queue.SimpleQueue()
+        self._batches: queue.SimpleQueue[tuple[bytes, Sequence[ShotChunk], Reply] | None] = queue.SimpleQueue()
         self._payloads: dict[str, bytes] = {}
         self._children: list[Child] = []
         self._lock = threading.Lock()
@@ -78,7 +78,7 @@ class Pool:
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, job: Job, chunks: Sequence[Chunk], reply: Reply) -> None:
+    def submit(self, job: ShotJob, chunks: Sequence[ShotChunk], reply: Reply) -> None:
         self.start()
         if job.key not in self._payloads:
             self._payloads[job.key] = dumps(job)

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 
 import sinter
 
-from flagkit._analysis._sampling._shots._jobs import Chunk, Job, Tally
+from flagkit._analysis._sampling._shots._jobs import ShotChunk, ShotJob, Tally
 
 _MARGIN = 1.1  # on the shots that the errors so far suggest
 
 
 @dataclass(eq=False)
-class Task:
+class ShotTask:
     """A job with its limits and its counts so far."""
 
-    job: Job
+    job: ShotJob
     max_shots: int
     max_errors: float = math.inf
     counts: Tally = field(default_factory=Counter)
@@ -48,14 +48,14 @@ class Task:
 
 @dataclass(eq=False)
 class Batch:
-    task: Task
-    chunks: list[Chunk]
+    task: ShotTask
+    chunks: list[ShotChunk]
     end: int
     attempts: int = 0
     results: list[tuple[Tally, float]] | None = None
 
 
-def csv_row(job: Job, counts: Tally, seconds: float) -> sinter.TaskStats:
+def csv_row(job: ShotJob, counts: Tally, seconds: float) -> sinter.TaskStats:
     columns = {name: counts[name] for name in ("shots", "errors", "discards")}
     others = Counter({name: count for name, count in counts.items() if count and name not in columns})
     return sinter.TaskStats(job.key, job.decoder, job.metadata, seconds=seconds, custom_counts=others, **columns)

@@ -6,7 +6,7 @@ import pickle
 import threading
 from collections.abc import Sequence
 
-from flagkit._analysis._sampling._shots._jobs import Chunk, Runner, Tally
+from flagkit._analysis._sampling._shots._jobs import Runner, ShotChunk, Tally
 
 _state = threading.local()
 
@@ -16,4 +16,4 @@ def run_batch(payload: bytes, chunks: Sequence[tuple[int, int]]) -> list[tuple[T
     if not hasattr(_state, "runner"):
         _state.runner = Runner()
     runner: Runner = _state.runner
-    return runner.run(pickle.loads(payload), [Chunk(*chunk) for chunk in chunks])
+    return runner.run(pickle.loads(payload), [ShotChunk(*chunk) for chunk in chunks])

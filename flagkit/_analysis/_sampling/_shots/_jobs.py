@@ -50,7 +50,7 @@ class Judge(Protocol):
     def compile(self) -> Label: ...
 
 
-class Chunk(NamedTuple):
+class ShotChunk(NamedTuple):
     """The shots that one seed gives."""
 
     shots: int
@@ -58,7 +58,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class ShotJob:
     """One task of the CSV file.
 
     Attributes:
@@ -75,14 +75,14 @@ class Job:
     judge_key: str
     largest_chunk: int
 
-    def chunk(self, start: int, end: int, seed: int) -> Chunk:
+    def chunk(self, start: int, end: int, seed: int) -> ShotChunk:
         """The chunk that begins at shot `start`. It depends on neither the clock nor the number of workers."""
         early = min(start // _EARLY_DIVISOR, _STIM_BATCH)
         shots = min(max(start // _LATE_DIVISOR, early, _LEAST_CHUNK), self.largest_chunk)
         if shots > _STIM_BATCH:
             shots -= shots % _STIM_BATCH
         digest = hashlib.sha256(f"{seed} {self.key} {start}".encode()).digest()
-        return Chunk(min(shots, end - start), int.from_bytes(digest[:8], "little"))
+        return ShotChunk(min(shots, end - start), int.from_bytes(digest[:8], "little"))
 
 
 def largest_chunk(bits_per_shot: int) -> int:
@@ -105,7 +105,7 @@ class Runner:
         self._draws: dict[str, Draw] = {}
         self._labels: dict[str, Label] = {}
 
-    def run(self, job: Job, chunks: Sequence[Chunk]) -> list[tuple[Tally, float]]:
+    def run(self, job: ShotJob, chunks: Sequence[ShotChunk]) -> list[tuple[Tally, float]]:
         """The counts of each chunk, and its seconds."""
         draw = self._recall(self._draws, job.key, job.source.compile)
         label = self._recall(self._labels, job.judge_key, job.judge.compile)

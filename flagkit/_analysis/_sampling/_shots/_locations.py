@@ -42,7 +42,7 @@ class Locations:
     @staticmethod
     def of(program: Program, boundary: Boundary) -> Locations:
         """From the fault table. Locations where no fault has any effect are left out."""
-        from flagkit._faults._table import Part, View, compile_tape
+        from flagkit._faults._table import TapePart, View, compile_tape
 
         for op in program.ops():
             if op.is_noisy and (op.name == "ELSE_CORRELATED_ERROR" or sum(op.args) >= 1):
@@ -51,7 +51,7 @@ class Locations:
                     f"can leave a shot alone, and this {op.name} is not one. Sample plainly (no --by-faults)."
                 )
         tape = compile_tape(unroll(program), boundary, standard=False)
-        table, mechanism_of, _ = Part.of(tape, View(range(boundary.num_logical))).sweep(tape)
+        table, mechanism_of, _ = TapePart.of(tape, View(range(boundary.num_logical))).sweep(tape)
         rows = len(table.mass) + 1
         width = (table.num_dets + 7) // 8
         if rows * width > MAX_SEARCH_BYTES:

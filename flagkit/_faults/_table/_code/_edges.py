@@ -28,7 +28,7 @@ _FEW = 16  # vectors between two looks at the deadline
 
 
 @dataclass(frozen=True, eq=False)
-class Edge:
+class CodeEdge:
     """The code where the data enters, or where it leaves. Qubit k of a Pauli is `ends[k]`.
 
     Attributes:
@@ -55,7 +55,7 @@ class Edge:
 
 
 @dataclass(frozen=True, eq=False)
-class Edges:
+class CodeEdges:
     """The two edges of one code.
 
     Attributes:
@@ -63,8 +63,8 @@ class Edges:
         uncarried: The observables that the circuit fixes or reads on the way, so that no partner of them passes.
     """
 
-    entry: Edge
-    exit: Edge
+    entry: CodeEdge
+    exit: CodeEdge
     deterministic: int
     uncarried: list[int]
 
@@ -108,7 +108,7 @@ class _Side:
         span = Span()
         return [vector for vector in (*checks, *ancillas) if span.add(vector)[0]]
 
-    def edge(self, checks: Outputs, logicals: Sequence[int]) -> Edge:
+    def edge(self, checks: Outputs, logicals: Sequence[int]) -> CodeEdge:
         generators = [checks.pauli(check) for check in checks.stabilizers]
         paulis = [checks.pauli(checks.span.reduce(self.part(flow))[0]) for flow in logicals]
         groups = {place: {place} for place in range(self.n)}
@@ -117,15 +117,15 @@ class _Side:
             groups.update(dict.fromkeys(joined, joined))
         blocks = {min(groups[place]): sorted(groups[place]) for place in set().union(*paulis)}
         on_data = [check for check in generators if min(groups[min(check)]) in blocks]
-        return Edge(self.ends, self.watchers, sorted(blocks.values()), on_data, paulis)
+        return CodeEdge(self.ends, self.watchers, sorted(blocks.values()), on_data, paulis)
 
 
-def find_edges(timeline: Timeline) -> Edges:
+def find_edges(timeline: Timeline) -> CodeEdges:
     """Raises InputError for a circuit that is too long."""
     return edges_between(timeline, *find_ends(timeline))
 
 
-def edges_between(timeline: Timeline, heads: Sequence[End], tails: Sequence[End]) -> Edges:
+def edges_between(timeline: Timeline, heads: Sequence[End], tails: Sequence[End]) -> CodeEdges:
     """With only these ends open."""
     units = Units(open_ends(timeline, heads, tails))
     width = 2 * len(heads)
@@ -153,7 +153,7 @@ def edges_between(timeline: Timeline, heads: Sequence[End], tails: Sequence[End]
         if start or end or not logicals or not _has_perfect_ends(timeline, k)
     ]
     deterministic = len(Span(codes[0].span.reduce(first.part(flow))[0] for flow in closed))
-    return Edges(first.edge(codes[0], logicals), last.edge(codes[1], logicals), deterministic, uncarried)
+    return CodeEdges(first.edge(codes[0], logicals), last.edge(codes[1], logicals), deterministic, uncarried)
 
 
 def _sides(timeline: Timeline, heads: Sequence[End], tails: Sequence[End]) -> tuple[_Side, _Side]:

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from flagkit._base._gf2 import Span, bits, total
 from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
-from flagkit._faults._table._code._edges import Edge, Edges
+from flagkit._faults._table._code._edges import CodeEdge, CodeEdges
 from flagkit._faults._table._code._ends import open_ends
 from flagkit._faults._table._code._units import Units, cancelling
 
@@ -23,7 +23,7 @@ _FEW = 16  # results between two looks at the deadline
 _Checks = Sequence[tuple[int, int]]  # in order of time, the Paulis on an edge's data that results give
 
 
-def outer_qubits(timeline: Timeline, edges: Edges) -> Iterator[tuple[set[int], set[int]]]:
+def outer_qubits(timeline: Timeline, edges: CodeEdges) -> Iterator[tuple[set[int], set[int]]]:
     """Ends that may join the patch late, or else ends that may leave it early. The smallest patches come first."""
     opened = open_ends(timeline, edges.entry.data, edges.exit.data)
     units = Units(opened)
@@ -42,7 +42,7 @@ def outer_qubits(timeline: Timeline, edges: Edges) -> Iterator[tuple[set[int], s
     yield from ((set(), early) for early in _outside(edges.exit, last, -1))
 
 
-def _outside(edge: Edge, checks: _Checks, direction: int) -> Iterator[set[int]]:
+def _outside(edge: CodeEdge, checks: _Checks, direction: int) -> Iterator[set[int]]:
     """Times are steps, multiplied by the direction."""
     places = edge.places
     n = len(places)

@@ -11,7 +11,7 @@ from flagkit._base._gf2 import Span, bits, dependencies, total, transpose
 from flagkit._base._pauli import Pauli
 from flagkit._base._stopping import in_time
 from flagkit._circuit._timeline import Timeline
-from flagkit._faults._table._code._edges import Edge, find_edges
+from flagkit._faults._table._code._edges import CodeEdge, find_edges
 from flagkit._faults._table._code._ends import End, Opened, open_ends
 from flagkit._faults._table._code._narrowing import narrowed
 from flagkit._faults._table._code._units import Flow, Units, cancelling, syndrome, watching
@@ -104,7 +104,7 @@ def find_code(timeline: Timeline) -> MemoryCode:
     return MemoryCode(opened, edges.entry.data, edges.exit.data, flows[0], flows[1], edges.uncarried)
 
 
-def _checks(edge: Edge, space: Outputs) -> list[int]:
+def _checks(edge: CodeEdge, space: Outputs) -> list[int]:
     qubits = dict(zip(edge.places, space.qubits, strict=True))
     return [space.vector({qubits[place]: letter for place, letter in check.items()}) for check in edge.checks]
 

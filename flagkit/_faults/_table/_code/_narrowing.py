@@ -11,14 +11,14 @@ from collections.abc import Iterator
 
 from flagkit._base._gf2 import bits
 from flagkit._circuit._timeline import FLAG_TAG, Op, Timeline
-from flagkit._faults._table._code._edges import Edge, Edges, edges_between
+from flagkit._faults._table._code._edges import CodeEdge, CodeEdges, edges_between
 from flagkit._faults._table._code._growth import outer_qubits
 from flagkit._faults._table._compile import compile_tape
 from flagkit._faults._table._tape import Boundary
 from flagkit._faults._table._trace import trace
 
 
-def narrowed(timeline: Timeline, edges: Edges) -> Edges:
+def narrowed(timeline: Timeline, edges: CodeEdges) -> CodeEdges:
     # A logical qubit that is read out with no deterministic result may be a gauge qubit, which open ancillas spare.
     if len(edges.entry.logicals) > 2 * edges.deterministic and all(end.basis for end in edges.exit.data):
         narrow = _closing(timeline, edges, _ancillas(edges.entry, edges.exit), _ancillas(edges.exit, edges.entry))
@@ -39,7 +39,7 @@ def narrowed(timeline: Timeline, edges: Edges) -> Edges:
     return narrowest
 
 
-def _closing(timeline: Timeline, edges: Edges, first: set[int], last: set[int]) -> Edges:
+def _closing(timeline: Timeline, edges: CodeEdges, first: set[int], last: set[int]) -> CodeEdges:
     if not first and not last:
         return edges
     heads = [end for place, end in enumerate(edges.entry.ends) if place not in first]
@@ -47,7 +47,7 @@ def _closing(timeline: Timeline, edges: Edges, first: set[int], last: set[int]) 
     return edges_between(timeline, heads, tails)
 
 
-def _ancillas(edge: Edge, other: Edge) -> set[int]:
+def _ancillas(edge: CodeEdge, other: CodeEdge) -> set[int]:
     """The ends of the data whose flip is that of one result or reset in mid-circuit."""
     outside = {None, *(end.step for end in other.ends)}
     return {place for place in edge.places if edge.ends[place].mate not in outside}
@@ -79,7 +79,7 @@ class _Uses:
                 for d in filter(self.comparisons.__contains__, bits(here)):
                     self.comparisons[d][0] = min(self.comparisons[d][0], index)
 
-    def latecomers(self, edge: Edge, direction: int) -> Iterator[int]:
+    def latecomers(self, edge: CodeEdge, direction: int) -> Iterator[int]:
         """The ends that are first used once a check on each of those before them has been measured and compared.
 
         Times are steps, multiplied by the direction, which is -1 for the qubits that leave early.

@@ -12,7 +12,7 @@ from collections import defaultdict
 
 from flagkit._base._gf2 import bits
 from flagkit._circuit._timeline import FLAG_TAG, Program, Timeline
-from flagkit._faults._table._code._edges import Edges, find_edges
+from flagkit._faults._table._code._edges import CodeEdges, find_edges
 from flagkit._faults._table._code._ends import is_perfect
 from flagkit._faults._table._compile import compile_tape
 from flagkit._faults._table._fold import Folded, fold
@@ -42,7 +42,7 @@ def _count(timeline: Timeline) -> tuple[int, int]:
 class _Chains:
     """`measured` has the steps of each detector's results, for those that are no flags and read any."""
 
-    def __init__(self, timeline: Timeline, edges: Edges) -> None:
+    def __init__(self, timeline: Timeline, edges: CodeEdges) -> None:
         self.steps = steps = timeline.steps
         self.entry = edges.entry
         tape = compile_tape(timeline, Boundary(0), standard=False, faults=False)

@@ -15,7 +15,7 @@ from flagkit._synthesis._build._folding._sketches import Sketch
 from flagkit._synthesis._build._states._contest import plans_for
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._network import OUTPUT
-from flagkit._synthesis._build._states._starts import Block, Starts
+from flagkit._synthesis._build._states._starts import AncillaBlock, Starts
 from flagkit._synthesis._network import Gate
 
 _LEAST_SHARE = 0.5  # of its qubits that a block of ancillas verifies
@@ -44,7 +44,7 @@ def _bare(state: State, rng: random.Random) -> Sketch:
     return Sketch(Folding(encoder.gates[::-1], {}, encoder.resets, data=tuple(range(state.n))))
 
 
-def _verified(state: State, plan: tuple[Block, ...], room: int, rng: random.Random) -> Sketch:
+def _verified(state: State, plan: tuple[AncillaBlock, ...], room: int, rng: random.Random) -> Sketch:
     wiring = Starts(state, room, rng).draw(plan, _LEAST_SHARE)
     gates = tuple(itertools.starmap(Gate, wiring.gates[: wiring.size[0]].tolist()))
     used = {*range(state.n), *(q for gate in gates for q in gate[:2])}

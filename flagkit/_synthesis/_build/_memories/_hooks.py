@@ -22,7 +22,7 @@ from flagkit._base._pauli import letter_at
 from flagkit._base._stopping import Clock, OutOfTime, in_time, running_clock
 from flagkit._circuit._codes import Code
 from flagkit._faults._search import Ball, Clusters, Table
-from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Metropolis
 from flagkit._synthesis._build._memories._turns import turns_of
 from flagkit._synthesis._network import effects_on
 
@@ -111,7 +111,7 @@ def _kinds_of_error(code: Code, css: bool) -> Iterator[_Errors]:
         yield _Errors([{letter: effects[letter]} for effects in on], checks)
 
 
-class _Graph:
+class _ErrorGraph:
     """Errors that light at most two checks, as edges between them. Node 0 stands for a missing end."""
 
     def __init__(self) -> None:
@@ -157,7 +157,7 @@ def _order_on_graph(errors: _Errors, orders: list[Order], goal: int) -> bool:
     known = set(errors.singles())
     if any(lit.bit_count() > 2 for lit, _ in known):
         return False
-    graph = _Graph()
+    graph = _ErrorGraph()
     for effect in known:
         graph.add(effect)
 
@@ -190,7 +190,7 @@ class _Ordering(NamedTuple):
     culprits: set[Effect]
 
 
-class _Reordering(Walk[_Ordering]):
+class _Reordering(Metropolis[_Ordering]):
     """Reorders one check at a time, mostly one whose hook is in a failing set."""
 
     work = 0.0

@@ -36,7 +36,7 @@ def layered(checks: Sequence[stim.PauliString], options: Sequence[list[Order]]) 
     low = max(map(len, [*orders, *on_qubit.values()]), default=0)
     trial = low
     while low < depth:
-        if found := _Packer(checks, options, trial).pack(sequence):
+        if found := _DepthSearch(checks, options, trial).pack(sequence):
             best = found
             depth = trial
         else:
@@ -87,7 +87,7 @@ def _neighbours_first(orders: Sequence[Order], on_qubit: dict[int, list[int]]) -
     return sequence
 
 
-class _Packer:
+class _DepthSearch:
     """A backtracking search for a packing of a given depth, which gives up after a fixed number of steps."""
 
     def __init__(self, checks: Sequence[stim.PauliString], options: Sequence[list[Order]], depth: int) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flagkit._analysis._proof import counted
 from flagkit._base._progress import Progress
 from flagkit._base._stopping import Clock
-from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Metropolis
 from flagkit._synthesis._build._memories._flagging import with_ever_more_flags, with_mutual_links
 from flagkit._synthesis._build._memories._moves import Moves
 from flagkit._synthesis._build._memories._round import Round
@@ -134,7 +134,7 @@ class RoundSearch:
         self.clock.say(Progress("searching for a round", fraction=self.work / self._max_work, best=words))
 
 
-class _RoundWalk(Walk[Scored]):
+class _RoundWalk(Metropolis[Scored]):
     """While it mends, only the shortfall counts, and no rate is worked out."""
 
     def __init__(self, search: RoundSearch, start: Scored, *, is_mending: bool) -> None:

@@ -29,7 +29,7 @@ def designed_body(code: Code, designed: stim.Circuit) -> Body:
     return Body(list(map(str, items)), results, len(measured), coordinates)
 
 
-class _Position(NamedTuple):
+class _Spot(NamedTuple):
     operation: int
     tick: int
     line: int
@@ -37,7 +37,7 @@ class _Position(NamedTuple):
 
 def moved_flags(flags: tuple[Flag, ...], source: Program, target: Program, rounds: int) -> tuple[Flag, ...]:
     """The flags with their positions in the first round of `target`, which has the same gates as `source`."""
-    shift = _Position(*(new - old for new, old in zip(_first_gate(target), _first_gate(source), strict=True)))
+    shift = _Spot(*(new - old for new, old in zip(_first_gate(target), _first_gate(source), strict=True)))
 
     def moved_tap(tap: Tap) -> Tap:
         operation = (tap.operation or 0) + shift.operation
@@ -62,13 +62,13 @@ def moved_flags(flags: tuple[Flag, ...], source: Program, target: Program, round
     return tuple(map(moved, flags))
 
 
-def _first_gate(program: Program) -> _Position:
+def _first_gate(program: Program) -> _Spot:
     """Where the first round's first two-qubit gate stands."""
     operation = 0
     tick = 0
     for op in program.ops():
         if op.is_gate and len(op.qubits) == 2 and not op.exempt:
-            return _Position(operation, tick, op.line)
+            return _Spot(operation, tick, op.line)
         if op.is_gate:
             operation += 1
         elif op.name == "TICK":

@@ -8,8 +8,8 @@ import random
 
 from flagkit._base._stopping import Clock
 from flagkit._synthesis._annealing import Annealing, Budget, Cooling
-from flagkit._synthesis._build._states._network import NetworkChain, Rates, Scratch, Target, Wiring, judge
-from flagkit._synthesis._build._states._starts import Block, Starts
+from flagkit._synthesis._build._states._network import NetworkChain, Rates, Target, Wiring, Workspace, judge
+from flagkit._synthesis._build._states._starts import AncillaBlock, Starts
 
 # These four go by the number of faults to tolerate.
 _MOVES_PER_QUBIT = {1: 40_000, 2: 60_000, 3: 40_000}  # at default effort
@@ -49,7 +49,7 @@ class Contest:
             alive = len(annealing.survivors)
             annealing.round(Budget(moves=alive * max(int(moves / rounds / alive), _FEWEST_MOVES)), _COOLING)
 
-    def _start(self, starts: Starts, plan: tuple[Block, ...], effort: float) -> NetworkChain | None:
+    def _start(self, starts: Starts, plan: tuple[AncillaBlock, ...], effort: float) -> NetworkChain | None:
         """None if no such network fits the kernels' words and tables."""
         tolerated = self.target.tolerated
         chosen = None
@@ -58,7 +58,7 @@ class Contest:
             self.clock.check()
             self.clock.say("drawing encoders")
             network = starts.draw(plan, _LEAST_SHARE[tolerated])
-            if not Scratch.can_hold(network):
+            if not Workspace.can_hold(network):
                 continue
             chain = NetworkChain(network, self.target, self.rates, self.thrift, self.rng)
             errors, _, violations = judge(network, self.target, self.rates, chain.scratch, math.inf)
@@ -68,21 +68,23 @@ class Contest:
         return chosen
 
     def _figures(self, network: Wiring) -> str:
-        errors, discards, _ = judge(network, self.target, self.rates, Scratch.of(network), math.inf)
+        errors, discards, _ = judge(network, self.target, self.rates, Workspace.of(network), math.inf)
         return f"errors {errors:.1e}, acceptance {math.exp(-discards):.2f}"
 
 
-def plans_for(target: Target) -> list[tuple[Block, ...]]:
+def plans_for(target: Target) -> list[tuple[AncillaBlock, ...]]:
     """The arrangements of ancilla blocks to start from, the most promising first."""
     sides = [side for side in range(2) if target.orders[side] > 0]
     if not sides:
         return [()]
     if len(sides) == 1:
-        block = Block(sides[0])
+        block = AncillaBlock(sides[0])
         return [(block,), (), (block, block)]
-    pairs: list[tuple[Block, ...]] = [(Block(1), Block(0)), (Block(0), Block(1))]
+    pairs: list[tuple[AncillaBlock, ...]] = [(AncillaBlock(1), AncillaBlock(0)), (AncillaBlock(0), AncillaBlock(1))]
     # The last block's errors of the other side reach the outputs unseen, unless it is verified itself.
-    fours: list[tuple[Block, ...]] = [(Block(side), Block(1 - side, (Block(side),))) for side in (1, 0)]
+    fours: list[tuple[AncillaBlock, ...]] = [
+        (AncillaBlock(side), AncillaBlock(1 - side, (AncillaBlock(side),))) for side in (1, 0)
+    ]
     if target.tolerated == 1:
-        return [*pairs, (), (Block(0),), (Block(1),)]
+        return [*pairs, (), (AncillaBlock(0),), (AncillaBlock(1),)]
     return [*pairs, *fours, *pairs, *pairs] if target.tolerated == 2 else fours

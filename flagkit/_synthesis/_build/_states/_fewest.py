@@ -9,9 +9,9 @@ from collections import defaultdict, deque
 from flagkit._base._stopping import OutOfTime
 from flagkit._circuit._timeline import FLAG_TAG, Op, as_program
 from flagkit._faults._search import BallTooLarge
-from flagkit._synthesis._build._states._joint import Candidate, JointSearch
+from flagkit._synthesis._build._states._joint import FlaggedEncoder, JointSearch
 from flagkit._synthesis._build._states._layers import Layers
-from flagkit._synthesis._build._states._request import Request
+from flagkit._synthesis._build._states._request import StateRequest
 from flagkit._synthesis._design import TUNING, Job, Machine, Plan, Protection, Rules, built_in_time, count_qubits
 
 _SHARE = 3.0  # a state gets this many times the work of `protect`, since it searches encoders too
@@ -19,12 +19,12 @@ _PATIENCE = 1e6
 _LAST_SECONDS = 0.5  # that the designer gets, once a search was stopped with nothing in hand
 
 
-def fewest(request: Request, minimise: str) -> Protection:
+def fewest(request: StateRequest, minimise: str) -> Protection:
     """Searches encoders and flags together. Where that finds nothing, the designer says what still fails."""
     return built_in_time(request.clock, request.distance, lambda: _search(request, minimise))
 
 
-def _search(request: Request, minimise: str) -> Protection:
+def _search(request: StateRequest, minimise: str) -> Protection:
     rng = random.Random(request.seed)
     bare = request.state.encoder(rng).program()
     problem = request.problem(bare)
@@ -40,7 +40,7 @@ def _search(request: Request, minimise: str) -> Protection:
     return result or request.by_designer(bare, minimise, request.clock.left())
 
 
-def _proved(request: Request, best: Candidate) -> Protection:
+def _proved(request: StateRequest, best: FlaggedEncoder) -> Protection:
     host = best.search.host
     rules = best.search.rules
     plan = Plan(lanes=count_qubits(best.flagged.flags) if rules.minimise == "qubits" else rules.lanes)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from flagkit._analysis._proof import Problem
 from flagkit._base._stopping import Clock
-from flagkit._synthesis._annealing import Annealing, Budget, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Metropolis
 from flagkit._synthesis._build._states._encoders import State, mutate
 from flagkit._synthesis._design import DistanceSearch, FlaggedTape, Rules, plain_host
 from flagkit._synthesis._network import Network
@@ -23,7 +23,7 @@ _UPHILL = 0.1  # the chance that a step may cost one more
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class FlaggedEncoder:
     """An encoder with flags that meet the goal."""
 
     encoder: Network
@@ -49,19 +49,19 @@ class JointSearch:
         self.rules = rules
         self.rng = rng
         self.clock = clock
-        self.best: Candidate | None = None
+        self.best: FlaggedEncoder | None = None
         self.work = self._improved_at = 0.0
 
     def run(self, max_work: float, patience: float) -> None:
         """Stops early once the work since the last gain is `patience` times the cube of the gate count."""
-        found: list[Candidate] = []
+        found: list[FlaggedEncoder] = []
         while not found or self.work < _SCOUTING * min(max_work, self._allowance(patience)):
             encoders = [self.state.encoder(self.rng) for _ in range(self.rng.choice((1, 4, 12)))]
             self.work += sum(len(encoder.gates) for encoder in encoders) * _HOST_WORK
             encoder = min(encoders, key=lambda encoder: len(encoder.gates))
             search = self._search(encoder)
             if flagged := search.first(search.host.empty, 0):
-                found.append(self.note(Candidate(encoder, search, flagged)))
+                found.append(self.note(FlaggedEncoder(encoder, search, flagged)))
                 found = sorted(found, key=lambda candidate: candidate.cost)[:_FINALISTS]
             self.work += search.work
             # With no qubit to spare only an encoder that needs no flag will do, and that is found soon or never.
@@ -87,7 +87,7 @@ class JointSearch:
         search.has_reached = self.best is not None
         return search
 
-    def note(self, candidate: Candidate) -> Candidate:
+    def note(self, candidate: FlaggedEncoder) -> FlaggedEncoder:
         if self.best is None or candidate.cost < self.best.cost:
             if self.best is None or candidate.cost[0] < self.best.cost[0]:
                 self._improved_at = self.work
@@ -95,7 +95,7 @@ class JointSearch:
         self.clock.say(f"goal reached with {self.best.cost[0]} {self.rules.minimise}; looking for fewer")
         return candidate
 
-    def vary(self, current: Candidate, slack: int) -> Candidate | None:
+    def vary(self, current: FlaggedEncoder, slack: int) -> FlaggedEncoder | None:
         encoder = current.encoder
         search = current.search
         flagged = current.flagged
@@ -112,13 +112,13 @@ class JointSearch:
         before = search.work if not moved else 0
         trial = search.vary(flagged, (first + slack, *rest), tear=not moved or self.rng.random() < _TEAR)
         self.work += search.work - before
-        return Candidate(encoder, search, trial) if trial else None
+        return FlaggedEncoder(encoder, search, trial) if trial else None
 
 
-class _Evolution(Walk[Candidate]):
+class _Evolution(Metropolis[FlaggedEncoder]):
     """A walk among equally cheap candidates. A move must know its bound, so a step uphill is drawn before it."""
 
-    def __init__(self, search: JointSearch, start: Candidate) -> None:
+    def __init__(self, search: JointSearch, start: FlaggedEncoder) -> None:
         self._search = search
         super().__init__(start, search.rng)
 
@@ -126,13 +126,13 @@ class _Evolution(Walk[Candidate]):
     def work(self) -> float:
         return self._search.work
 
-    def cost(self, candidate: Candidate) -> float:
+    def cost(self, candidate: FlaggedEncoder) -> float:
         return candidate.cost[0]
 
     def rank(self) -> tuple[int, ...]:
         return self.current.cost
 
-    def propose(self) -> Candidate | None:
+    def propose(self) -> FlaggedEncoder | None:
         self._search.work += _HOST_WORK
         slack = self.rng.random() < _UPHILL and self.value <= self.record[0] + 1
         trial = self._search.vary(self.current, slack)

@@ -12,7 +12,7 @@ from flagkit._circuit._timeline import Program
 from flagkit._synthesis._build._states._contest import Contest
 from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._network import MAX_CHECKS, MAX_TOLERATED, Rates
-from flagkit._synthesis._build._states._request import Request
+from flagkit._synthesis._build._states._request import StateRequest
 from flagkit._synthesis._build._states._starts import Starts, target_of
 from flagkit._synthesis._build._states._writing import write
 from flagkit._synthesis._design import Protection, built_in_time
@@ -27,7 +27,7 @@ def default_thrift(tolerated: int) -> float:
     return 2.0 * (tolerated + 1)
 
 
-def lowest(request: Request, bare: Program, thrift: float | None) -> Protection:
+def lowest(request: StateRequest, bare: Program, thrift: float | None) -> Protection:
     """The best of annealing, the fewest gates, and the designer's flags for `bare` where annealing will not do."""
     goal = request.problem(bare).goal
     tolerated = goal.faults_for(request.distance)
@@ -67,7 +67,7 @@ def _best(results: Sequence[Protection], thrift: float, ceiling: float) -> Prote
     return min(results, key=rank)
 
 
-def _anneal(request: Request, tolerated: int, thrift: float) -> Callable[[], Protection] | None:
+def _anneal(request: StateRequest, tolerated: int, thrift: float) -> Callable[[], Protection] | None:
     """Returns the step that writes and proves the best network, or None if none was fault tolerant."""
     model = request.rates
     gate = max(model.two_qubit, _LEAST_GATE_NOISE * max(dataclasses.astuple(model)))

@@ -24,7 +24,7 @@ from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._fewest import fewest
 from flagkit._synthesis._build._states._layers import Layers
 from flagkit._synthesis._build._states._lowest import lowest
-from flagkit._synthesis._build._states._request import Request
+from flagkit._synthesis._build._states._request import StateRequest
 from flagkit._synthesis._design import Protection, Rules, built_in_time, choose_objective, fewest_qubits, vet_effort
 
 _SEARCH_SHARE = 0.9  # of a timeout. The rest is for the proof
@@ -102,7 +102,7 @@ def build_state(
     noisy = named if named.model else None
     minimise = choose_objective(minimise, noisy)
     _vet_thrift(thrift, minimise)
-    request = Request(state, target, goal, noisy, max_qubits, amount, choose_seed(seed), clock.part(_SEARCH_SHARE))
+    request = StateRequest(state, target, goal, noisy, max_qubits, amount, choose_seed(seed), clock.part(_SEARCH_SHARE))
 
     def lowest_errors() -> Protection:
         bare = _short_encoder(state, request.seed)

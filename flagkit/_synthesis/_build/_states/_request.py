@@ -17,7 +17,7 @@ from flagkit._synthesis._design import Flag, Job, Machine, Protection, Rules, pr
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class StateRequest:
     """`goal` has the options of `check`. `noisy` is None where no noise is named."""
 
     state: State

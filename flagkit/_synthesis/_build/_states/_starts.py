@@ -74,15 +74,15 @@ def _least_weights(columns: Ints, checks: int, tolerated: int) -> NDArray[np.int
     return weights
 
 
-class Block(NamedTuple):
+class AncillaBlock(NamedTuple):
     """An ancilla block that catches errors of one `side`, after its own `checkers` have verified it."""
 
     side: int
-    checkers: tuple[Block, ...] = ()
+    checkers: tuple[AncillaBlock, ...] = ()
 
 
 @dataclass
-class _Draft:
+class _Assembly:
     gates: list[Pair] = field(default_factory=list)
     bases: list[int] = field(default_factory=list)
     readouts: list[int] = field(default_factory=list)
@@ -97,16 +97,22 @@ class Starts:
         self.max_qubits = int(max_qubits or _MOST_BLOCKS * state.n)
         self.rng = rng
 
-    def draw(self, blocks: Sequence[Block], least_share: float) -> Wiring:
+    def draw(self, blocks: Sequence[AncillaBlock], least_share: float) -> Wiring:
         """An encoder that these blocks verify, each on at least this share of the qubits, as far as there is room."""
-        draft = _Draft()
+        draft = _Assembly()
         self._prepare(draft, self.checks, OUTPUT, blocks, least_share, self.max_qubits)
         spare = [0] * min(self.n + _SPARE, self.max_qubits - len(draft.bases))
         room = len(draft.gates) + _GATES_PER_QUBIT * self.n
         return Wiring.of(draft.gates, draft.bases + spare, draft.readouts + spare, room)
 
     def _prepare(
-        self, draft: _Draft, checks: Checks, readout: int, blocks: Sequence[Block], least_share: float, end: int
+        self,
+        draft: _Assembly,
+        checks: Checks,
+        readout: int,
+        blocks: Sequence[AncillaBlock],
+        least_share: float,
+        end: int,
     ) -> None:
         """Adds a state and the blocks that verify it, on new qubits below `end`."""
         first = len(draft.bases)
@@ -149,7 +155,7 @@ class Starts:
         return bases, [(a, b) if side else (b, a) for a, b in reversed(pairs)]
 
 
-def _size(block: Block) -> int:
+def _size(block: AncillaBlock) -> int:
     return 1 + sum(map(_size, block.checkers))
 
 

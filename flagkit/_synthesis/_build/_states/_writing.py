@@ -9,7 +9,7 @@ from flagkit._base._gf2 import bits
 from flagkit._circuit._timeline import FLAG_TAG, Op
 from flagkit._synthesis._build._states._encoders import State
 from flagkit._synthesis._build._states._layers import Layers
-from flagkit._synthesis._build._states._network import MAX_CHECKS, Scratch, Target, Wiring, find_detectors
+from flagkit._synthesis._build._states._network import MAX_CHECKS, Target, Wiring, Workspace, find_detectors
 from flagkit._synthesis._design import Flag, Tap
 from flagkit._synthesis._network import Gate, Network
 
@@ -42,7 +42,7 @@ def write(network: Wiring, state: State, target: Target, batches: bool) -> tuple
 
 def _detectors(network: Wiring, target: Target) -> list[tuple[int, list[int]]]:
     """The side of each detector, and the qubits whose results it reads, in order."""
-    work = Scratch.of(network)
+    work = Workspace.of(network)
     find_detectors(network, target, work)
     reads: dict[tuple[int, int], list[int]] = {}
     for side, effects in enumerate(work.ends.tolist()):

@@ -11,7 +11,7 @@ from flagkit._analysis._estimate import acceptance, describe_harm, harm
 from flagkit._analysis._proof import Analysis, find_defects
 from flagkit._base._stopping import Clock, OutOfTime
 from flagkit._circuit._timeline import as_program, to_circuit, unroll
-from flagkit._faults._table import Folded, Part, compile_tape
+from flagkit._faults._table import Folded, TapePart, compile_tape
 from flagkit._synthesis._design._budget._search import BudgetSearch
 from flagkit._synthesis._design._model._hosts import Hosts
 from flagkit._synthesis._design._model._tuning import TUNING
@@ -68,6 +68,6 @@ def _predict(job: Job, circuit: stim.Circuit) -> tuple[float, float]:
     assert job.machine.noisy is not None
     problem = job.problem.with_program(as_program(circuit))
     tape = compile_tape(unroll(job.machine.noisy.apply(problem.program)), problem.goal.boundary, standard=False)
-    table = Part.of(tape, problem.goal.views[0]).sweep(tape).table
+    table = TapePart.of(tape, problem.goal.views[0]).sweep(tape).table
     accepted = acceptance(table)
     return harm(table, accepted), accepted

@@ -32,7 +32,7 @@ class Worth(NamedTuple):
     costs: Floats
 
 
-class Pool(NamedTuple):
+class Shortlist(NamedTuple):
     """`flags[n]` are the best flags of n taps so far, in the order of their `scores[n]`."""
 
     flags: Ints
@@ -59,7 +59,7 @@ def eliminate(matrix: Ints, words: int) -> Ints:
 
 
 @kernel
-def find_light_flags(space: Space, worth: Worth, pool: Pool, steps: int, state: Ints) -> None:
+def find_light_flags(space: Space, worth: Worth, pool: Shortlist, steps: int, state: Ints) -> None:
     """Fills the pool. Each step changes the information set by one pivot, which keeps the rows light."""
     count, width = space.basis.shape
     trial = np.zeros(width, np.int64)
@@ -102,7 +102,7 @@ def _random_pivot(space: Space, row: int, state: Ints) -> tuple[int, int, int]:
 
 
 @kernel
-def _pivot(space: Space, worth: Worth, pool: Pool, pivot: tuple[int, int, int], trial: Ints) -> None:
+def _pivot(space: Space, worth: Worth, pool: Shortlist, pivot: tuple[int, int, int], trial: Ints) -> None:
     """Adds the pivot's row to the others that are odd there, and offers those. With row -1, offers all as they are."""
     basis, words, _ = space
     row, site, parity = pivot
@@ -129,7 +129,7 @@ def _pivot(space: Space, worth: Worth, pool: Pool, pivot: tuple[int, int, int], 
 
 
 @kernel
-def _climb(space: Space, worth: Worth, pool: Pool, top: Ints, height: float, trial: Ints) -> None:
+def _climb(space: Space, worth: Worth, pool: Shortlist, top: Ints, height: float, trial: Ints) -> None:
     """Adds rows to the flag `top`, whose score is `height`, for as long as one raises that."""
     basis, words, _ = space
     has_risen = True
@@ -172,7 +172,7 @@ def _gain(worth: Worth, flag: Ints, words: int, caught: int) -> float:
 
 
 @kernel
-def _offer(pool: Pool, flag: Ints, taps: int, score: float) -> None:
+def _offer(pool: Shortlist, flag: Ints, taps: int, score: float) -> None:
     """Inserts a flag by its score, unless one of the same score is there."""
     flags, scores = pool
     rank = scores.shape[1]

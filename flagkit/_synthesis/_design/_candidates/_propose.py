@@ -23,9 +23,9 @@ from flagkit._faults._table import (
     struck_wires,
 )
 from flagkit._synthesis._design._candidates._commuting import CommutingFlags
-from flagkit._synthesis._design._candidates._light_flags import Pool, Space, Worth, eliminate, find_light_flags
-from flagkit._synthesis._design._candidates._spreading import Samples, Spread, SweptTape, spread
-from flagkit._synthesis._design._model._host import FlaggedTape, Host, Run
+from flagkit._synthesis._design._candidates._light_flags import Shortlist, Space, Worth, eliminate, find_light_flags
+from flagkit._synthesis._design._candidates._spreading import SampledSets, Spread, SweptTape, spread
+from flagkit._synthesis._design._model._host import BlockRun, FlaggedTape, Host
 from flagkit._synthesis._design._model._layout import TimedFlag, free_slot
 from flagkit._synthesis._design._model._rules import Rules
 from flagkit._synthesis._design._model._sites import Sites
@@ -93,7 +93,7 @@ class Proposer:
         self.places = np.full(samples.shape, -1)
         thresholds = table.mass[samples] * self.numbers.random(samples.shape) * (1 - 1e-9)
         tape = SweptTape(code, host.channels_of(flagged), host.num_rows(flagged), mechanism_of, len(table.mass))
-        spread(tape, Samples(samples, thresholds), Spread(self.marks, self.frames, self.places))
+        spread(tape, SampledSets(samples, thresholds), Spread(self.marks, self.frames, self.places))
         self.mechanisms = mechanism_of.reshape(-1, 16)[:, 1:4]
         self.place_of = (is_site | (opcodes(code) == Opcode.FAULT)).cumsum() - 1
         # A tap brings back, unflagged, each Pauli at its site. This is what that costs, in samples.
@@ -104,7 +104,7 @@ class Proposer:
         self._sites: dict[int, Sites] = {}
         self.work = 30 * len(code) + 150_000
 
-    def focus(self) -> tuple[Run, float, int] | None:
+    def focus(self) -> tuple[BlockRun, float, int] | None:
         """A fault of a failing set: its run, its time in that, and a row that it strikes."""
         places = self.places[self.places >= 0]
         if not len(places):
@@ -116,7 +116,7 @@ class Proposer:
         run = self.host.runs[index]
         return run, float(time - run.offset), self.rng.choice([row for row in rows if row] or [0])
 
-    def candidates(self, run: Run, time: float, row: int) -> list[tuple[float, TimedFlag]]:
+    def candidates(self, run: BlockRun, time: float, row: int) -> list[tuple[float, TimedFlag]]:
         """Flags in the given run, each with an estimate of its gain for its cost."""
         if run.offset not in self._sites:
             self._sites[run.offset] = Sites(self.host, self.flagged, run)
@@ -140,7 +140,7 @@ class Proposer:
         steps = min(ranking.steps, 4 * len(basis))
         state = np.array([self.rng.getrandbits(62)])
         space = Space(basis, words, ranking.words)
-        find_light_flags(space, Worth(penalty, gains, costs), Pool(pool, scores), steps, state)
+        find_light_flags(space, Worth(penalty, gains, costs), Shortlist(pool, scores), steps, state)
         self.work += 250_000 + steps * basis.size // 2
         found = []
         for flat in (-scores.ravel()).argsort(kind="stable")[: TUNING.candidates].tolist():
@@ -155,7 +155,7 @@ class Proposer:
                     found.append((float(scores.flat[flat]), housed))
         return found
 
-    def commuting(self, source: CommutingFlags, run: Run, time: float, row: int, count: int) -> list[TimedFlag]:
+    def commuting(self, source: CommutingFlags, run: BlockRun, time: float, row: int, count: int) -> list[TimedFlag]:
         """Commuting flags around up to `count` windows on the wire of a fault."""
         found = []
         for _ in range(count if row in self.host.wires and "commuting" in self.rules.kinds else 0):

@@ -29,7 +29,7 @@ class SweptTape(NamedTuple):
     num_mechanisms: int
 
 
-class Samples(NamedTuple):
+class SampledSets(NamedTuple):
     """Entry (s, j) of `mechanisms` is a member of set s, or -1.
 
     Its fault is the one at which the mechanism's running weight passes `thresholds[s, j]`.
@@ -54,7 +54,7 @@ class Spread(NamedTuple):
 
 
 @kernel
-def spread(tape: SweptTape, samples: Samples, out: Spread) -> None:
+def spread(tape: SweptTape, samples: SampledSets, out: Spread) -> None:
     """Fills `out` by running the tape transposed, which is forward in time."""
     code = tape.code
     words = out.frames.shape[2]

@@ -17,7 +17,7 @@ _LOOKAHEAD_BYTES = 2**26
 _LANES = 4  # fixed, so that samples do not depend on the machine
 
 
-class Scorer:
+class Potential:
     """The potential of a part is the summed weight of its failing sets up to some depth, and 0 once it has none.
 
     Attributes:

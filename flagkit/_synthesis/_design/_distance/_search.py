@@ -8,12 +8,12 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flagkit._base._stopping import Clock
-from flagkit._synthesis._annealing import Annealing, Budget, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Metropolis
 from flagkit._synthesis._design._candidates._commuting import CommutingFlags
 from flagkit._synthesis._design._candidates._propose import Proposer, Ranking
 from flagkit._synthesis._design._distance._guard import Guard, is_harmless
-from flagkit._synthesis._design._distance._score import Scorer
-from flagkit._synthesis._design._model._host import FlaggedTape, Host, Run
+from flagkit._synthesis._design._distance._score import Potential
+from flagkit._synthesis._design._model._host import BlockRun, FlaggedTape, Host
 from flagkit._synthesis._design._model._layout import TimedFlag
 from flagkit._synthesis._design._model._rules import Rules
 from flagkit._synthesis._design._model._tuning import TUNING
@@ -46,7 +46,7 @@ class DistanceSearch:
         self.rules = rules
         self.clock = clock
         self.rng = rng
-        self.scorer = Scorer(host, faults, clock)
+        self.scorer = Potential(host, faults, clock)
         self.parts = range(len(host.parts))
         self.furthest = host.empty
         self._withstood = 0
@@ -148,7 +148,7 @@ class DistanceSearch:
 
     def beyond(self, flags: Sequence[TimedFlag]) -> list[TimedFlag]:
         """Candidates against the failing sets of up to one fault more than the goal."""
-        scorer = Scorer(self.host, self.scorer.faults + 1, self.clock)
+        scorer = Potential(self.host, self.scorer.faults + 1, self.clock)
         flagged = self.host.add(self.host.empty, flags)
         part = self.rng.choice(self.parts)
         found: list[TimedFlag] = []
@@ -217,7 +217,7 @@ class DistanceSearch:
         self.scorer.work += proposer.work
         return best[1]
 
-    def _commuting_flags(self, proposer: Proposer, run: Run, time: float, row: int) -> list[TimedFlag]:
+    def _commuting_flags(self, proposer: Proposer, run: BlockRun, time: float, row: int) -> list[TimedFlag]:
         """Around the fault that the proposer has in focus."""
         is_affordable = not self.has_reached or self.commuting.work <= TUNING.commuting_share * self.scorer.work
         count = TUNING.commuting_windows if self.rules.only_commuting else 1 if is_affordable else 0
@@ -257,7 +257,7 @@ class DistanceSearch:
         return (gain / price, trial) if gain / price > best[0] else best
 
 
-class _Rebuilding(Walk[FlaggedTape]):
+class _Rebuilding(Metropolis[FlaggedTape]):
     """A move tears a few flags out and mends the rest. After long without a gain, it starts again from none."""
 
     def __init__(self, search: DistanceSearch, start: FlaggedTape, patience: float) -> None:

@@ -21,9 +21,9 @@ from flagkit._faults._table import (
     WIDTH,
     Folded,
     Opcode,
-    Part,
     Sweep,
     Tape,
+    TapePart,
     as_code,
     channel_numbers,
     coarsen,
@@ -51,7 +51,7 @@ from flagkit._synthesis._design._model._machine import Machine
 _CACHED_FLAGS = 512
 
 
-class Run(NamedTuple):
+class BlockRun(NamedTuple):
     """One run of a block: the time and the step at which it starts, and the instruction after each of its gaps."""
 
     block: int
@@ -125,18 +125,18 @@ class Host:
         self._compiled: dict[TimedFlag, Instructions] = {}
 
     @functools.cached_property
-    def parts(self) -> list[Part]:
-        wholes = [Part.of(self.tape, view) for view in self.problem.goal.views]
+    def parts(self) -> list[TapePart]:
+        wholes = [TapePart.of(self.tape, view) for view in self.problem.goal.views]
         return wholes if self.weighed or self.problem.goal.name == "budget" else self.split
 
     @functools.cached_property
-    def split(self) -> list[Part]:
-        return [part for view in self.problem.goal.views for part in self._split(Part.of(self.tape, view))]
+    def split(self) -> list[TapePart]:
+        return [part for view in self.problem.goal.views for part in self._split(TapePart.of(self.tape, view))]
 
     def channels_of(self, flagged: FlaggedTape) -> Floats:
         return self.channels if flagged.channels is None else flagged.channels
 
-    def _split(self, whole: Part) -> list[Part]:
+    def _split(self, whole: TapePart) -> list[TapePart]:
         """Splits only where the errors at every site do: a split that rests on a hook ends when that is flagged."""
         kinds = opcodes(self.base.code)
         is_site = kinds[(kinds == Opcode.SITE) | (kinds == Opcode.FAULT)] == Opcode.SITE
@@ -277,7 +277,7 @@ class Host:
         self.runs = []
         for index, start, step in runs:
             gap_times = 0.5 + start + np.arange(self.blocks[index].span)
-            self.runs.append(Run(index, start, step, np.searchsorted(-self.base.times, -gap_times)))
+            self.runs.append(BlockRun(index, start, step, np.searchsorted(-self.base.times, -gap_times)))
         self.runs_of = [[run for run in self.runs if run.block == index] for index in range(len(self.blocks))]
 
 

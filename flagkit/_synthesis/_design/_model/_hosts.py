@@ -12,14 +12,14 @@ from flagkit._circuit._timeline import Loop, Op
 from flagkit._device._noise import Noise
 from flagkit._faults._table import (
     Boundary,
-    Fold,
     Folded,
     Goal,
     MemoryCode,
     Opcode,
     Origin,
-    Part,
+    ShortLoop,
     Tape,
+    TapePart,
     View,
     channel,
     channel_numbers,
@@ -61,10 +61,10 @@ class Hosts:
         goal = self.problem.goal
         for passes in range(least, _SHORT_PASSES.stop) if goal.boundary.observables else ():
             loops = [item for item in program.body if isinstance(item, Loop) and item.count > passes]
-            short = Folded.of(program, self.exact.folds | {loop: Fold(loop, passes, 1, 0, 0) for loop in loops})
+            short = Folded.of(program, self.exact.folds | {loop: ShortLoop(loop, passes, 1, 0, 0) for loop in loops})
             if all(record >= 0 for step in short.timeline.steps for record in step.reads):
                 tape = compile_tape(short.timeline, goal.boundary, standard=False, faults=False)
-                if not Part.of(tape, goal.views[0]).sweep(tape).random.any():
+                if not TapePart.of(tape, goal.views[0]).sweep(tape).random.any():
                     return short
         return self.exact
 

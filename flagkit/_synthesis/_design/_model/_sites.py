@@ -16,7 +16,7 @@ from flagkit._faults._table import (
     opcodes,
     operands,
 )
-from flagkit._synthesis._design._model._host import FlaggedTape, Host, Run
+from flagkit._synthesis._design._model._host import BlockRun, FlaggedTape, Host
 from flagkit._synthesis._design._model._layout import TimedFlag, TimedTap
 from flagkit._synthesis._design._model._signatures import find_signatures
 
@@ -32,7 +32,7 @@ class Sites:
         gauges: The instructions, likewise, of the stabilizers on which a flag may rely.
     """
 
-    def __init__(self, host: Host, flagged: FlaggedTape, run: Run, *, walls: bool = False) -> None:
+    def __init__(self, host: Host, flagged: FlaggedTape, run: BlockRun, *, walls: bool = False) -> None:
         self.host = host
         self.flagged = flagged
         self.run = run

@@ -23,17 +23,17 @@ from flagkit._synthesis._design._timing._timetable import Timetable
 def emit(timetable: Timetable) -> stim.Circuit:
     """The problem's circuit with its flags, each measured with the sign that makes its noiseless parity 0."""
     host = timetable.host
-    trial = _Writer(timetable, ())
+    trial = _FlagWriter(timetable, ())
     short = tuple(trial.write(host.timeline.program.body))
     detectors = [step.op for step in unroll(Program(short)).steps if step.op.name == "DETECTOR"]
     signs = host.problem.signs(Program(renumber(short, trial.measurements, trial.reads)))
     raised = {trial.slots[op] for op, sign in zip(detectors, signs, strict=True) if sign and op in trial.slots}
-    writer = _Writer(timetable, raised)
+    writer = _FlagWriter(timetable, raised)
     body = renumber(tuple(writer.write(host.problem.program.body)), writer.measurements, writer.reads)
     return to_circuit(with_idling(Program((*writer.coordinates(), *body)), host.machine.own).body)
 
 
-class _Writer:
+class _FlagWriter:
     def __init__(self, timetable: Timetable, inverted: Collection[int]) -> None:
         self.timetable = timetable
         self.host = timetable.host

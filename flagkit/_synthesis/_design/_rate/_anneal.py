@@ -7,10 +7,10 @@ from typing import NamedTuple
 from flagkit._analysis._proof import counted
 from flagkit._base._progress import Say
 from flagkit._device._noise import takes_time
-from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Walk
+from flagkit._synthesis._annealing import Annealing, Budget, Cooling, Metropolis
 from flagkit._synthesis._design._distance._search import DistanceSearch
 from flagkit._synthesis._design._model._tuning import TUNING
-from flagkit._synthesis._design._rate._moves import Design, Moves
+from flagkit._synthesis._design._rate._moves import Design, DesignMoves
 from flagkit._synthesis._design._rate._objective import Objective
 from flagkit._synthesis._design._timing._timetable import styles_for
 
@@ -45,7 +45,7 @@ class Annealer:
         self.objective = objective
         host = objective.host
         self.styles = styles_for(host.machine)
-        self.moves = Moves(search, self.styles)
+        self.moves = DesignMoves(search, self.styles)
         self._runs = [len(runs) for runs in host.runs_of]
         gates = sum(len(op.qubits) - 1 for op, *_ in host.timeline.steps if takes_time(op))
         self._tap_price = TUNING.tap_price / max(gates, 1)
@@ -76,7 +76,7 @@ class Annealer:
         return walk.best
 
 
-class _DesignWalk(Walk[Design]):
+class _DesignWalk(Metropolis[Design]):
     """Checking the goal can cost as much as many moves, so each check covers all those since the last."""
 
     def __init__(self, annealer: Annealer, start: Design, keeps_goal: bool) -> None:

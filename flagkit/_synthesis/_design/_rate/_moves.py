@@ -27,7 +27,7 @@ class Design(NamedTuple):
     plan: Plan
 
 
-class Moves:
+class DesignMoves:
     """`search` supplies the host, the rules, the commuting flags, and flags of any shape."""
 
     def __init__(self, search: DistanceSearch, styles: Sequence[Style]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from flagkit._analysis._estimate import MAX_PAIRED, even_draws, fault_distances, heavy_rate, pair_rate
 from flagkit._base._jit import Floats, Ints
 from flagkit._faults._search import Ball, Table, Undetected, pack
-from flagkit._faults._table import Part, Sweep
+from flagkit._faults._table import Sweep, TapePart
 from flagkit._synthesis._design._model._host import FlaggedTape, Host
 from flagkit._synthesis._design._model._layout import TimedFlag
 from flagkit._synthesis._design._model._tuning import TUNING
@@ -104,7 +104,7 @@ class Objective:
         words = self.host.parts[0].words
         codes = np.random.default_rng(0).integers(1, 2**63, len(self.host.tape.detectors))
 
-        def projection(part: Part) -> Projection:
+        def projection(part: TapePart) -> Projection:
             inside = part.columns[low:] >= 0
             mask = sum(1 << bit for bit in (part.columns[:low] >= 0).nonzero()[0].tolist())
             return Projection(np.where(inside, codes, 0), np.where(inside, 0, codes), pack([mask], words)[0])

@@ -51,7 +51,7 @@ class Style(NamedTuple):
     late: bool = False
 
 
-class Wires(NamedTuple):
+class WireStates(NamedTuple):
     """For each wire: its row on the tape or -1, whether it holds a state as the block starts, and as it ends."""
 
     rows: Ints
@@ -212,7 +212,7 @@ def _pull(layers: Ints, links: Ints) -> None:
 
 
 @kernel
-def find_gaps(events: Events, order: Ints, layers: Ints, wires: Wires, span: float) -> Gaps:
+def find_gaps(events: Events, order: Ints, layers: Ints, wires: WireStates, span: float) -> Gaps:
     """The idle time before each gate, and from each live wire's last gate to the end of the block."""
     depth = 0
     for event in range(len(layers)):

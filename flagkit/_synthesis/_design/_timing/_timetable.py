@@ -92,11 +92,11 @@ class Packer:
 
     def gaps(self, block: int, packed: Packed) -> packing.Gaps:
         padding = np.zeros(1 + len(packed.flags), dtype=np.int64)
-        wires = packing.Wires(*(np.append(each, padding) for each in self._live[block]))
+        wires = packing.WireStates(*(np.append(each, padding) for each in self._live[block]))
         return packing.find_gaps(packed.events, packed.order, packed.layers, wires, float(self.host.blocks[block].span))
 
     @functools.cached_property
-    def _live(self) -> list[packing.Wires]:
+    def _live(self) -> list[packing.WireStates]:
         """A qubit holds a state from its first gate on, but not after an exempt last gate."""
         gates = [(k, op) for k, block in enumerate(self.host.blocks) for op in block.ops if op.is_gate]
         first = {q: k for k, op in reversed(gates) for q in op.qubits}
@@ -107,7 +107,7 @@ class Packer:
         wires = []
         for k, block in enumerate(self.host.blocks):
             is_live_at_start = starts < k if block.runs == 1 else starts <= k
-            wires.append(packing.Wires(rows, is_live_at_start.astype(np.int64), (k < stops).astype(np.int64)))
+            wires.append(packing.WireStates(rows, is_live_at_start.astype(np.int64), (k < stops).astype(np.int64)))
         return wires
 
     def _ends_in_reset(self, index: int) -> bool:

@@ -25,7 +25,7 @@ from flagkit._synthesis._build._folding._kernels._mechanisms import Faults, scra
 from flagkit._synthesis._build._folding._kernels._mending import mend
 from flagkit._synthesis._build._folding._kernels._records import Aim, Chip, Columns, Fold, Tables, ints
 from flagkit._synthesis._build._folding._kernels._walk import Heaps
-from flagkit._synthesis._build._states._network import SLOTS, Scratch, Target, Wiring
+from flagkit._synthesis._build._states._network import SLOTS, Target, Wiring, Workspace
 
 _MOST_MENDS = 4  # gates after one kick
 _FURTHER_KICK = 4  # one kick in this many is followed by another
@@ -129,7 +129,7 @@ class FoldChain(CompiledChain[Fold]):
             return tables, MemoryRoom(faults, Heaps.of(faults, aim)), None
         qubits = [0] * len(tables.uses)
         mechanisms = len(fold.gates) + len(qubits) if aim.is_css else SLOTS // 2 + 3 * len(qubits) + 15
-        scratch = Scratch.of(Wiring.of([], qubits, qubits, mechanisms))
+        scratch = Workspace.of(Wiring.of([], qubits, qubits, mechanisms))
         typical_gate = 15 * float(np.median(chip.gate[chip.gate >= 0]))
         return tables, None, StateRoom(self.target, scratch, ints(2, len(qubits), 4), typical_gate)
 

@@ -28,8 +28,8 @@ from flagkit._synthesis._build._states._network import (
     MAX_CHECKS,
     SLOTS,
     WORD,
-    Scratch,
     Target,
+    Workspace,
     add_mechanism,
     clear_mechanisms,
     count_errors,
@@ -50,7 +50,7 @@ class StateRoom(NamedTuple):
     """`effects` has a table for each side, with a state's syndrome and its detectors in one word."""
 
     target: Target
-    scratch: Scratch
+    scratch: Workspace
     effects: Ints
     typical_gate: float
 

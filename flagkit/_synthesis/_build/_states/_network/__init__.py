@@ -21,9 +21,9 @@ from flagkit._synthesis._build._states._network._records import (
     SLOTS,
     WORD,
     Rates,
-    Scratch,
     Target,
     Wiring,
+    Workspace,
 )
 
 __all__ = [
@@ -34,9 +34,9 @@ __all__ = [
     "WORD",
     "NetworkChain",
     "Rates",
-    "Scratch",
     "Target",
     "Wiring",
+    "Workspace",
     "add_mechanism",
     "clear_mechanisms",
     "count_errors",

@@ -11,7 +11,7 @@ from flagkit._synthesis._build._states._network._edits import copy_network
 from flagkit._synthesis._build._states._network._flow import copy_rows
 from flagkit._synthesis._build._states._network._judge import judge
 from flagkit._synthesis._build._states._network._moves import move
-from flagkit._synthesis._build._states._network._records import Rates, Scratch, Target, Wiring, Wirings
+from flagkit._synthesis._build._states._network._records import Rates, Target, Wiring, Wirings, Workspace
 
 _NO_ERRORS = 1e-300  # stands for the error rate of a state on which no error is heavy
 _PRICE = 3.0  # of the logarithm of the violations, at the end of an annealing
@@ -27,7 +27,7 @@ class NetworkChain(CompiledChain[Wiring]):
     def __init__(self, start: Wiring, target: Target, rates: Rates, thrift: float, rng: random.Random) -> None:
         super().__init__(rng)
         self.networks = Wirings(start.copy(), start.copy(), start.copy())
-        self.scratch = Scratch.of(start, self.random)
+        self.scratch = Workspace.of(start, self.random)
         self._task = (target, rates, float(thrift))
         self._value = math.inf
 
@@ -54,7 +54,7 @@ def _anneal(
     rates: Rates,
     thrift: float,
     last_price: float,
-    work: Scratch,
+    work: Workspace,
     stretch: Stretch,
     record: float,
 ) -> tuple[float, float]:

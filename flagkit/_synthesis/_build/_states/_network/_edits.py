@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flagkit._base._jit import inner, random_below
 from flagkit._synthesis._build._states._network._flow import pull, pull_to_start, push, start_values
-from flagkit._synthesis._build._states._network._records import Scratch, Target, Wiring
+from flagkit._synthesis._build._states._network._records import Target, Wiring, Workspace
 
 _MIXED = -1
 
@@ -56,7 +56,7 @@ def next_on(network: Wiring, position: int, qubit: int, step: int) -> int:
 
 
 @inner
-def _stray(work: Scratch, side: int) -> tuple[int, int]:
+def _stray(work: Workspace, side: int) -> tuple[int, int]:
     """The random bits that have an effect, and that effect, which is _MIXED if they differ in it."""
     bits = 0
     effect = 0
@@ -70,7 +70,7 @@ def _stray(work: Scratch, side: int) -> tuple[int, int]:
 
 
 @inner
-def repair(network: Wiring, target: Target, work: Scratch) -> bool:
+def repair(network: Wiring, target: Target, work: Workspace) -> bool:
     """Makes an edited network valid again, with the detectors in `work.ends`, by adding one gate at a random place.
 
     On each side, a gate adds the effect of its sink to the random bits in the value of its source.

@@ -8,10 +8,10 @@ from flagkit._synthesis._build._states._network._records import (
     MAX_CHECKS,
     OUTPUT,
     SLOTS,
-    Mechanisms,
     Rates,
-    Scratch,
+    SideEffects,
     Wiring,
+    Workspace,
 )
 
 _SCRAMBLER = 0x2545F4914F6CDD1D
@@ -23,7 +23,7 @@ def slot_of(key: int, slots: int) -> int:
 
 
 @inner
-def clear_mechanisms(table: Mechanisms) -> None:
+def clear_mechanisms(table: SideEffects) -> None:
     for side in range(2):
         table.counts[side] = 0
         for at in range(SLOTS):
@@ -31,7 +31,7 @@ def clear_mechanisms(table: Mechanisms) -> None:
 
 
 @inner
-def add_mechanism(table: Mechanisms, side: int, effect: int, mass: float) -> None:
+def add_mechanism(table: SideEffects, side: int, effect: int, mass: float) -> None:
     if not effect:
         return
     at = slot_of(effect, SLOTS)
@@ -62,7 +62,7 @@ def _unseen_of_two(first: int, second: int) -> int:
 
 
 @inner
-def _depolarize_one(work: Scratch, q: int, chance: float) -> float:
+def _depolarize_one(work: Workspace, q: int, chance: float) -> float:
     """Adds a channel, and returns the chance that it is detected.
 
     An error that is detected on one side discards the shot, and so does not count on the other.
@@ -74,7 +74,7 @@ def _depolarize_one(work: Scratch, q: int, chance: float) -> float:
 
 
 @inner
-def _depolarize_two(work: Scratch, a: int, b: int, chance: float) -> float:
+def _depolarize_two(work: Workspace, a: int, b: int, chance: float) -> float:
     effects = work.effects
     unseen = _unseen_of_two(effects[0, a], effects[0, b]), _unseen_of_two(effects[1, a], effects[1, b])
     for side in range(2):
@@ -84,7 +84,7 @@ def _depolarize_two(work: Scratch, a: int, b: int, chance: float) -> float:
 
 
 @inner
-def _late_steps(network: Wiring, work: Scratch) -> int:
+def _late_steps(network: Wiring, work: Workspace) -> int:
     """Each gate as late as it can run, counted from the last step, which is 0. Returns the step of the first resets.
 
     This is `latest`, compiled: in Python it takes 30 µs for 90 gates, which is longer than a whole move.
@@ -103,7 +103,7 @@ def _late_steps(network: Wiring, work: Scratch) -> int:
 
 
 @inner
-def list_faults(network: Wiring, rates: Rates, work: Scratch) -> float:
+def list_faults(network: Wiring, rates: Rates, work: Workspace) -> float:
     """Fills the table of mechanisms, and returns the summed chance of the faults that are detected."""
     table = work.mechanisms
     clear_mechanisms(table)

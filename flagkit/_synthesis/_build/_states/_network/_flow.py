@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from flagkit._base._jit import Ints, inner, lean_kernel
-from flagkit._synthesis._build._states._network._records import MAX_CHECKS, WORD, Scratch, Target, Wiring
+from flagkit._synthesis._build._states._network._records import MAX_CHECKS, WORD, Target, Wiring, Workspace
 
 
 @inner
@@ -37,7 +37,7 @@ def reduce_row(values: Ints, sums: Ints, k: int) -> None:
 
 
 @inner
-def start_values(network: Wiring, target: Target, work: Scratch) -> bool:
+def start_values(network: Wiring, target: Target, work: Workspace) -> bool:
     """Counts each qubit's gates, and gives a random bit to each that is used. False if the bits do not fit a word."""
     uses = work.uses
     for q in range(len(uses)):
@@ -58,7 +58,7 @@ def start_values(network: Wiring, target: Target, work: Scratch) -> bool:
 
 
 @lean_kernel
-def find_detectors(network: Wiring, target: Target, work: Scratch) -> bool:
+def find_detectors(network: Wiring, target: Target, work: Workspace) -> bool:
     """Fills `work.ends`. A detector is a set of measured qubits whose values cancel. False if they do not fit a word.
 
     Each detector has a highest qubit, which no other detector reads.
@@ -92,7 +92,7 @@ def find_detectors(network: Wiring, target: Target, work: Scratch) -> bool:
 
 
 @inner
-def pull_to_start(network: Wiring, work: Scratch, qubits: int) -> None:
+def pull_to_start(network: Wiring, work: Workspace, qubits: int) -> None:
     """Takes the effects from the end to the start, through the gates among the first `qubits` qubits."""
     copy_rows(work.ends, work.effects)
     for g in range(network.size[0] - 1, -1, -1):
@@ -101,7 +101,7 @@ def pull_to_start(network: Wiring, work: Scratch, qubits: int) -> None:
 
 
 @inner
-def is_valid(network: Wiring, work: Scratch, qubits: int) -> bool:
+def is_valid(network: Wiring, work: Workspace, qubits: int) -> bool:
     """Whether the first `qubits` qubits, with the gates among them, prepare the state."""
     pull_to_start(network, work, qubits)
     q = 0

@@ -17,9 +17,9 @@ from flagkit._synthesis._build._states._network._records import (
     SLOTS,
     WORD,
     Rates,
-    Scratch,
     Target,
     Wiring,
+    Workspace,
 )
 
 _TYPICAL_MASS = 0.5  # of a mechanism, as a share of a gate's noise
@@ -33,7 +33,7 @@ def _first_detector(effect: int) -> int:
 
 
 @inner
-def _sort(work: Scratch, side: int) -> None:
+def _sort(work: Workspace, side: int) -> None:
     table = work.mechanisms
     lookup = work.lookup
     offsets = lookup.offsets
@@ -53,7 +53,7 @@ def _sort(work: Scratch, side: int) -> None:
 
 
 @inner
-def _count_ones(target: Target, work: Scratch, side: int) -> None:
+def _count_ones(target: Target, work: Workspace, side: int) -> None:
     table = work.mechanisms
     for m in range(table.counts[side]):
         if not table.effects[side, m] >> MAX_CHECKS:
@@ -61,7 +61,7 @@ def _count_ones(target: Target, work: Scratch, side: int) -> None:
 
 
 @inner
-def _count_twos(target: Target, work: Scratch, side: int) -> None:
+def _count_twos(target: Target, work: Workspace, side: int) -> None:
     lookup = work.lookup
     for first in range(work.mechanisms.counts[side]):
         for second in range(first + 1, lookup.ends[first]):
@@ -71,7 +71,7 @@ def _count_twos(target: Target, work: Scratch, side: int) -> None:
 
 
 @inner
-def _count_threes(target: Target, work: Scratch, side: int) -> None:
+def _count_threes(target: Target, work: Workspace, side: int) -> None:
     lookup = work.lookup
     effects = lookup.effects
     masses = lookup.masses
@@ -94,7 +94,7 @@ def _count_threes(target: Target, work: Scratch, side: int) -> None:
 
 
 @inner
-def _count_fours(target: Target, work: Scratch, side: int) -> None:
+def _count_fours(target: Target, work: Workspace, side: int) -> None:
     lookup = work.lookup
     effects = lookup.effects
     masses = lookup.masses
@@ -125,7 +125,7 @@ def _count_fours(target: Target, work: Scratch, side: int) -> None:
 
 
 @inner
-def _count(target: Target, work: Scratch, side: int, size: int) -> None:
+def _count(target: Target, work: Workspace, side: int, size: int) -> None:
     """Fills `work.totals` for the sets of this size."""
     for weight in range(len(work.totals)):
         work.totals[weight] = 0.0
@@ -142,7 +142,7 @@ def _count(target: Target, work: Scratch, side: int, size: int) -> None:
 
 
 @inner
-def count_errors(target: Target, work: Scratch, gate_noise: float, most_violations: float) -> tuple[float, float]:
+def count_errors(target: Target, work: Workspace, gate_noise: float, most_violations: float) -> tuple[float, float]:
     """From the table of mechanisms: the error rate, or infinity past the most violations, and the violations."""
     heavy = target.tolerated + 1
     errors = 0.0
@@ -163,7 +163,7 @@ def count_errors(target: Target, work: Scratch, gate_noise: float, most_violatio
 
 @lean_kernel
 def judge(
-    network: Wiring, target: Target, rates: Rates, work: Scratch, most_violations: float
+    network: Wiring, target: Target, rates: Rates, work: Workspace, most_violations: float
 ) -> tuple[float, float, float]:
     """The error rate to leading order, the rate of discards, and about how many sets break fault tolerance.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flagkit._base._jit import inner, popcount, random_below
 from flagkit._synthesis._build._states._network._edits import acts_on, delete, insert, next_on, repair
 from flagkit._synthesis._build._states._network._flow import push, reduce_row, start_values
-from flagkit._synthesis._build._states._network._records import WORD, Scratch, Target, Wiring
+from flagkit._synthesis._build._states._network._records import WORD, Target, Wiring, Workspace
 
 # A draw below 100 chooses the first move whose number it is below.
 _ADD_CHECK = 8
@@ -21,7 +21,7 @@ _HEAVIEST_CHECK = 5
 
 
 @inner
-def _spare_qubit(network: Wiring, target: Target, work: Scratch) -> int:
+def _spare_qubit(network: Wiring, target: Target, work: Workspace) -> int:
     """An ancilla that has no gate, or -1. Also leaves the values at the start in `work`."""
     if start_values(network, target, work):
         for q in range(target.outputs, len(work.uses)):
@@ -31,7 +31,7 @@ def _spare_qubit(network: Wiring, target: Target, work: Scratch) -> int:
 
 
 @inner
-def _add_check(network: Wiring, target: Target, work: Scratch) -> bool:
+def _add_check(network: Wiring, target: Target, work: Workspace) -> bool:
     """A new ancilla that collects a few stretches of wire, near each other in time, whose values cancel."""
     ancilla = _spare_qubit(network, target, work)
     size = network.size[0]
@@ -65,7 +65,7 @@ def _add_check(network: Wiring, target: Target, work: Scratch) -> bool:
 
 
 @inner
-def _cancelling(work: Scratch, count: int, wanted: int) -> int:
+def _cancelling(work: Workspace, count: int, wanted: int) -> int:
     """A set of `wanted` stretches whose values cancel, or 0. In a random order, each is a pivot or closes a set."""
     values = work.rows[2]
     sums = work.rows[3]
@@ -80,7 +80,7 @@ def _cancelling(work: Scratch, count: int, wanted: int) -> int:
 
 
 @inner
-def _split(network: Wiring, target: Target, work: Scratch, position: int) -> bool:
+def _split(network: Wiring, target: Target, work: Workspace, position: int) -> bool:
     """Hands a gate into an ancilla to a new ancilla, which shares a random bit with the old one and is read with it."""
     side = random_below(work.random, 2)
     sink = network.gates[position, 1 - side]
@@ -103,7 +103,7 @@ def _drop(network: Wiring, ancilla: int) -> None:
 
 
 @inner
-def _rewrite(network: Wiring, work: Scratch, position: int, control: int, sink: int) -> bool:
+def _rewrite(network: Wiring, work: Workspace, position: int, control: int, sink: int) -> bool:
     """Puts a gate back in the same order on its wires, but elsewhere in the list, which lets other stretches meet."""
     low = max(next_on(network, position - 1, control, -1), next_on(network, position - 1, sink, -1)) + 1
     high = min(next_on(network, position, control, 1), next_on(network, position, sink, 1))
@@ -111,7 +111,7 @@ def _rewrite(network: Wiring, work: Scratch, position: int, control: int, sink: 
 
 
 @inner
-def _hand_over(network: Wiring, work: Scratch, position: int, kept: int, left: int, side: int) -> bool:
+def _hand_over(network: Wiring, work: Workspace, position: int, kept: int, left: int, side: int) -> bool:
     """Puts a gate back from its source `kept` on this side, to a qubit that its former sink `left` meets."""
     size = network.size[0]
     meeting = next_on(network, random_below(work.random, size + 1), left, 1 if random_below(work.random, 2) else -1)
@@ -123,7 +123,7 @@ def _hand_over(network: Wiring, work: Scratch, position: int, kept: int, left: i
 
 
 @inner
-def move(network: Wiring, target: Target, work: Scratch) -> bool:
+def move(network: Wiring, target: Target, work: Workspace) -> bool:
     """One random change, or False if it came to nothing. `work.ends` must hold the network's detectors."""
     kind = random_below(work.random, 100)
     if kind < _ADD_CHECK or not network.size[0]:

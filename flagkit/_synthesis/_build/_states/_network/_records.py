@@ -83,7 +83,7 @@ class Wirings(NamedTuple):
     best: Wiring
 
 
-class Mechanisms(NamedTuple):
+class SideEffects(NamedTuple):
     """By side, the `counts` distinct effects of single faults, with their chances, and a hash table of them."""
 
     effects: Ints
@@ -110,7 +110,7 @@ class Lookup(NamedTuple):
     pair_masses: Floats
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     """Room to work in. The first four are by side and qubit.
 
     Attributes:
@@ -133,7 +133,7 @@ class Scratch(NamedTuple):
     rows: Ints
     totals: Floats
     random: Ints
-    mechanisms: Mechanisms
+    mechanisms: SideEffects
     lookup: Lookup
 
     @staticmethod
@@ -141,12 +141,12 @@ class Scratch(NamedTuple):
         return 2 * network.most_mechanisms() <= SLOTS
 
     @staticmethod
-    def of(network: Wiring, random: Ints | None = None) -> Scratch:
+    def of(network: Wiring, random: Ints | None = None) -> Workspace:
         """For networks with as many qubits, and as much room for gates, as this one."""
         qubits = len(network.bases)
         most = network.most_mechanisms()
         pairs = most * (most + 1) // 2
-        mechanisms = Mechanisms(_ints(2, most), np.zeros((2, most)), _ints(2), np.zeros((2, SLOTS), np.int16))
+        mechanisms = SideEffects(_ints(2, most), np.zeros((2, most)), _ints(2), np.zeros((2, SLOTS), np.int16))
         lookup = Lookup(
             effects=_ints(most),
             masses=np.zeros(most),
@@ -157,7 +157,7 @@ class Scratch(NamedTuple):
             pair_effects=_ints(pairs),
             pair_masses=np.zeros(pairs),
         )
-        return Scratch(
+        return Workspace(
             ends=_ints(2, qubits),
             kept_ends=_ints(2, qubits),
             effects=_ints(2, qubits),
