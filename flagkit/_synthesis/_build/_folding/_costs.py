@@ -17,7 +17,7 @@ from flagkit._synthesis._build._folding._kernels import Chip, QubitNoise
 
 _LEAST = 0.01  # of the largest rate. The proof lets everything fail, so the search must too
 _LEAST_CHANCE = 1e-9
-_LAST_READOUT = 0.7  # the data's last readout weighs as this share of one in each period, over the root of their number
+_LAST_READOUT = 0.4  # the data's last readout weighs as this share of one in each period, over the root of their number
 
 
 @dataclass(frozen=True)

@@ -137,7 +137,6 @@ class Aim(NamedTuple):
     exposure_price: float
     gate_price: float
     qubit_price: float
-    even: float = 0.4
 
 
 class Tables(NamedTuple):

@@ -61,7 +61,7 @@ class Heaps(NamedTuple):
             first=ints(_WORD_BITS * words + 2),
             touching=ints(8 * mechanisms),
             roots=np.zeros(mechanisms),
-            totals=np.array([0, 0, aim.even]),
+            totals=np.zeros(2),
         )
 
 
@@ -127,7 +127,7 @@ def _close(sums: Floats, one: float, other: float, size: int, times: int, distan
     splits = 1.0
     for k in range(1, size // 2):
         splits *= (size - k) / k
-    totals[0] += totals[2] * splits * sums[_ROOT] * np.sqrt(one * (1.0 if other < 0 else other)) / times
+    totals[0] += _EVEN_SHARE * splits * sums[_ROOT] * np.sqrt(one * (1.0 if other < 0 else other)) / times
 
 
 @inlined
